@@ -1,0 +1,220 @@
+"""The audit's checks. Differences are relative, so one allowance serves any scale."""
+
+import numpy as np
+import xarray as xr
+
+from .._arrays import Floats
+from .._open import damaged
+from .._output import progress
+from .._run import Run
+from . import workloads
+from .region import Region
+from .sweeping import Rates, best_and_worst_sweep
+from .verdict import Audit, Findings
+
+#: For figures that follow from stored ones by arithmetic alone.
+_ROUNDING = 1e-9
+#: For the simulator's own quadrature.
+_INTEGRALS = 1e-6
+#: For the strip that has closed, whose time of closing is interpolated inside a step.
+_CLOSED = 1e-3
+#: Frames times agents held in memory at once.
+_BLOCK = 500_000
+
+
+def audit(run: xr.Dataset, *, show_progress: bool = False) -> Audit:
+    """Recompute a run's workloads from its boundaries and its scenario, and check the rest."""
+    auditor = _Auditor(Run(run))
+    # A diverged run holds infinities, which fail their checks as they should.
+    with np.errstate(all="ignore"):
+        return auditor.audit(show_progress)
+
+
+class _Auditor:
+    def __init__(self, run: Run) -> None:
+        self.run, self.region, self.findings = run, Region(run), Findings()
+        try:
+            self.rates = Rates.of(run)
+        except (IndexError, TypeError, ValueError):
+            raise damaged(run.path, "its scenario's sweep rates do not fit its agents") from None
+        if not (np.diff([run.time, run.y])[:, : run.partition_frames - 1] > 0).all():
+            raise damaged(run.path, "two of its frames stand at the same time or height")
+        self.total = float(run.data.attrs["total_workload"])
+        self.share = self.total / run.agents
+        self.optimal_time = float(run.data.attrs["optimal_time"])
+        self.recomputes = run.partition_frames >= workloads.FEWEST_FRAMES
+
+        # Gathered over the blocks of agents.
+        self.sum, self.squares = np.zeros((2, len(run.time)))
+        self.allowances = np.zeros(3)
+        self.stripe_starts: list[Floats] = []
+        self.finish_doubt = 0.0
+
+    def audit(self, show_progress: bool) -> Audit:
+        run = self.run
+        size = max(_BLOCK // len(run.time), 1)
+        for first in progress(range(0, run.agents, size), "block", show=show_progress):
+            agents = slice(first, min(first + size, run.agents))
+            x = run.read("x", slice(None), slice(first, agents.stop + 1))
+            workload = run.read("workload", slice(None), agents)
+            if self.recomputes:
+                self._check_workloads(first, x, workload)
+            self._check_order(first, x)
+            self._check_sweep(agents, workload)
+            self._gather(first, workload)
+        self._check_conservation()
+        self._check_frames()
+        self._check_stripes()
+        self._check_summary()
+        accuracy = _INTEGRALS + float(self.allowances.sum()) if self.recomputes else None
+        if accuracy is not None and not np.isfinite(accuracy):
+            accuracy = None
+        return Audit(self.findings.checks(), accuracy, self._notes(accuracy))
+
+    def _compare(
+        self,
+        name: str,
+        difference: Floats,
+        allowed: float,
+        *,
+        first: int | None = None,
+        timed: bool = True,
+    ) -> None:
+        """Record the largest of difference[frame][agent]; either axis may be absent."""
+        # argmax takes NaN for the largest value, as we want.
+        worst = np.unravel_index(np.argmax(np.abs(difference)), difference.shape)
+        where = [] if first is None else [f"agent {first + worst[-1] + 1}"]
+        if timed:
+            where.append(f"t = {self.run.time[worst[0]]:.6g}")
+        self.findings.add(name, difference[worst], allowed, ", ".join(where))
+
+    def _to_last_frame(self, values: Floats) -> Floats:
+        """Values of the partition phase, held from then on."""
+        return values[np.minimum(np.arange(len(self.run.time)), self.run.partition_frames - 1)]
+
+    def _check_workloads(self, first: int, x: Floats, workload: Floats) -> None:
+        x = x[: self.run.partition_frames]
+        if not np.isfinite(x).all():
+            self.findings.add("workloads", np.nan, _INTEGRALS, "a boundary")
+            return
+        found = workloads.recompute_agents(self.run, self.region, first, x)
+        allowances = np.array([found.between_frames, found.quadrature, found.time_steps])
+        self.allowances = np.maximum(self.allowances, allowances / self.share)
+        difference = (workload - self._to_last_frame(found.workload)) / self.share
+        self._compare("workloads", difference, _INTEGRALS + self.allowances.sum(), first=first)
+
+    def _check_order(self, first: int, x: Floats) -> None:
+        run = self.run
+        gaps = np.diff(x, axis=1) / (self.region.width / run.agents)
+        if run.status == "collision":
+            agent = int(run.data.attrs["collision_agent"]) - 1 - first
+            if 0 <= agent < gaps.shape[1]:
+                self.findings.add(
+                    "collision", gaps[-1, agent], _CLOSED, f"agent {first + agent + 1}"
+                )
+            gaps[-1] = np.minimum(gaps[-1] + _CLOSED, 0)
+        self._compare("order", np.minimum(gaps, 0), _ROUNDING, first=first)
+        moved = (x - self._to_last_frame(x)) / self.region.width
+        self._compare("frames", np.abs(moved).max(axis=1), _ROUNDING)
+
+    def _check_sweep(self, agents: slice, workload: Floats) -> None:
+        run, first = self.run, agents.start
+        best, worst = best_and_worst_sweep(run, self.rates[agents], workload)
+        self.stripe_starts.append(np.stack([best.stripe_start, worst.stripe_start]))
+        swept = _outside(run.read("swept", slice(None), agents), worst.swept, best.swept)
+        self._compare("swept work", swept / self.share, _INTEGRALS, first=first)
+        if run.status != "completed":
+            return
+        late = _outside(run.read("finish_time", agents), best.finish, worst.finish)
+        self._compare(
+            "finish times", late / self.optimal_time, _INTEGRALS, first=first, timed=False
+        )
+        self.finish_doubt = max(self.finish_doubt, float(np.max(worst.finish - best.finish)))
+        final = (run.read("final_workload", agents) - workload[-1]) / self.share
+        self._compare("final workloads", final, _ROUNDING, first=first, timed=False)
+
+    def _gather(self, first: int, workload: Floats) -> None:
+        """Add a block to the sum and to the squares about the mean, by Chan's formula."""
+        count, mean = workload.shape[1], workload.mean(axis=1)
+        self.squares += np.sum((workload - mean[:, None]) ** 2, axis=1)
+        if first > 0:
+            self.squares += (mean - self.sum / first) ** 2 * first * count / (first + count)
+        self.sum += workload.sum(axis=1)
+
+    def _check_conservation(self) -> None:
+        found = workloads.recompute_total(self.run, self.region)
+        difference = (self.sum - self._to_last_frame(found.workload[:, 0])) / self.total
+        allowed = _INTEGRALS + (found.quadrature + found.time_steps) / self.total
+        self._compare("conservation", difference, allowed)
+        whole, error = workloads.recompute_region(self.run, self.region)
+        # A completed run may give the sum of its agents' workloads as the total.
+        self.findings.add("total workload", 1 - whole / self.total, allowed + error / self.total)
+
+    def _check_frames(self) -> None:
+        """Heights follow the speed, the outer boundaries are the walls, and H fits workloads."""
+        run, width = self.run, self.region.width
+        highest = run.length - run.bar_length
+        height = np.minimum(run.number("partition.speed") * run.time, highest)
+        self._compare("frames", (run.y - height) / run.length, _ROUNDING)
+        if run.status == "completed":
+            self.findings.add("frames", (run.y[-1] - highest) / run.length, _ROUNDING, "the end")
+        for boundary, wall in zip((0, -1), self.region.walls(run.y), strict=True):
+            self._compare(
+                "walls", (run.read("x", slice(None), boundary) - wall) / width, _INTEGRALS
+            )
+        roots = np.sqrt(np.array([run.read("energy"), self.squares]) / run.agents)
+        self._compare("energy", (roots[0] - roots[1]) / self.share, _INTEGRALS)
+
+    def _check_stripes(self) -> None:
+        earliest, latest = np.max(self.stripe_starts, axis=0)
+        if len(earliest) > 0:
+            starts = self.run.read("stripe_start", slice(1, len(earliest) + 1))
+            off = np.abs(_outside(starts, earliest, latest)) / self.optimal_time
+            self.findings.add("stripes", off.max(), _INTEGRALS, f"stripe {np.argmax(off) + 2}")
+
+    def _check_summary(self) -> None:
+        run, stored = self.run, self.run.data.attrs
+        expected = {
+            "partition_time": (run.length - run.bar_length) / run.number("partition.speed"),
+            "optimal_time": self.rates.optimal_time(self.total),
+        }
+        if run.status == "completed":
+            expected["sweep_time"] = float(run.read("finish_time").max())
+            expected["time_error"] = stored["sweep_time"] - self.optimal_time
+        if run.status == "collision":
+            expected["collision_time"] = run.end_time
+        scale = max(self.optimal_time, run.partition_time)
+        for name, value in expected.items():
+            self.findings.add("summary", (stored[name] - value) / scale, _ROUNDING, name)
+        rates = run.read("sweep_rate") / self.rates.before - 1
+        self.findings.add("summary", np.abs(rates).max(), _ROUNDING, "sweep_rate")
+
+    def _notes(self, accuracy: float | None) -> tuple[str, ...]:
+        run, notes = self.run, []
+        if run.status != "completed":
+            notes.append(f"The run's status is {run.status!r}; it is checked up to its last frame.")
+        if accuracy is not None:
+            between_frames, quadrature, time_steps = self.allowances
+            euler = run.setting("solver.method", "rk4") == "euler"
+            notes.append(
+                f"{run.partition_frames} frames allow an accuracy of {accuracy:.1e} of the mean "
+                f"workload: {between_frames:.1e} for the boundaries between frames, "
+                f"{time_steps:.1e} for the simulator's {'first-order Euler ' * euler}steps, "
+                f"and {quadrature + _INTEGRALS:.1e} for quadrature."
+            )
+        elif not self.recomputes:
+            notes.append(
+                f"The agents' workloads are NOT checked: that needs {workloads.FEWEST_FRAMES} "
+                f"frames of the partition phase, and the file has {run.partition_frames}."
+            )
+        if self.finish_doubt > _INTEGRALS * self.optimal_time:
+            doubt = self.finish_doubt / self.optimal_time
+            notes.append(f"Waiting between frames leaves finish times open by {doubt:.1e} of T*.")
+        if (accuracy is None or accuracy > 1e-3) and not workloads.has_every_step(run):
+            notes.append('For a sharper audit, run again with output.frames = "all".')
+        return tuple(notes)
+
+
+def _outside(value: Floats, low: Floats, high: Floats) -> Floats:
+    """How far `value` lies outside its range."""
+    return value - np.clip(value, low, high)

@@ -1,0 +1,117 @@
+"""When agents wait and finish, from their workloads and rates.
+
+An agent waits whenever the work it could have done exceeds the work it has been given. The most by
+which it ever did is the work it has lost for good. Frames only sample that excess, so every figure
+here comes as a best and a worst case.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats, interpolate_rows
+from .._run import Run
+from .workloads import FEWEST_FRAMES
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Each agent sweeps at `before` until the time `change`, and at `after` from then on."""
+
+    before: Floats
+    after: Floats
+    change: float
+
+    @classmethod
+    def of(cls, run: Run) -> "Rates":
+        """The rates that the scenario asks for."""
+        given = run.setting("agents.sweep_rate")
+        before = np.broadcast_to(np.asarray(given, dtype=np.float64), run.agents)
+        agent = int(run.number("faults.rate_agent", 0))
+        if agent == 0:
+            return cls(before, before, 0)
+        after = before.copy()
+        after[agent - 1] = run.number("faults.rate")
+        return cls(before, after, run.number("faults.rate_time", 0))
+
+    def __getitem__(self, agents: slice) -> "Rates":
+        return Rates(self.before[agents], self.after[agents], self.change)
+
+    def capacity(self, time: Floats) -> Floats:
+        """The work [time, agent] that could be done without waiting."""
+        early = np.minimum(time, self.change)
+        return np.outer(early, self.before) + np.outer(time - early, self.after)
+
+    def time_for(self, work: Floats) -> Floats:
+        """When each agent's capacity reaches `work`."""
+        early = np.minimum(work, self.before * self.change)
+        time: Floats = early / self.before + (work - early) / self.after
+        return time
+
+    def optimal_time(self, work: float) -> float:
+        team = Rates(self.before.sum(keepdims=True), self.after.sum(keepdims=True), self.change)
+        return float(team.time_for(np.array([work]))[0])
+
+
+@dataclass(frozen=True)
+class Sweep:
+    swept: Floats  #: [frame, agent]
+    finish: Floats  #: [agent]
+    stripe_start: Floats  #: When the slowest of these agents has finished each stripe but the last.
+
+
+def best_and_worst_sweep(run: Run, rates: Rates, workload: Floats) -> tuple[Sweep, Sweep]:
+    """What the model makes of workload[frame, agent], at either end of what frames leave open."""
+    time, gathered = run.time[: run.partition_frames], workload[: run.partition_frames]
+    if len(time) < FEWEST_FRAMES:
+        slack = np.diff(rates.capacity(time), axis=0) + np.abs(np.diff(gathered, axis=0))
+    else:
+        slack = _bulge(time, rates.capacity(time) - gathered)
+    slack = np.pad(slack, ((1, 0), (0, 0)))
+    return _sweep(run, rates, workload, slack, -1), _sweep(run, rates, workload, slack, 1)
+
+
+def _sweep(run: Run, rates: Rates, workload: Floats, slack: Floats, sign: int) -> Sweep:
+    """The sweep if, on the way to each frame, the workload sagged by `sign` times its `slack`."""
+    frames = run.partition_frames
+    capacity = rates.capacity(run.time)
+    excess = capacity[:frames] - workload[:frames] + max(sign, 0) * slack
+    lost_to_bars = np.maximum.accumulate(np.maximum(excess, 0))
+    lost = np.pad(lost_to_bars, ((0, len(run.time) - frames), (0, 0)), mode="edge")
+    swept = np.minimum(capacity - lost, workload)
+
+    lost_to_stripes, starts = np.zeros(workload.shape[1]), []
+    for end, next_start in _stripe_changes(run):
+        frame = min(int(np.searchsorted(run.time, end * (1 - 1e-12))), frames - 1)
+        between = not np.isclose(run.time[frame], end, rtol=1e-12, atol=0)
+        gathered = interpolate_rows(np.array([end]), run.time, workload)[0]
+        doubt = sign * between * slack[frame]
+        lost_by_end = np.maximum(lost_to_stripes, lost_to_bars[frame - (between and sign < 0)])
+        starts.append(max(end, rates.time_for(gathered + doubt + lost_by_end).max()))
+
+        # Until the next stripe opens, what was gathered by its beginning is all there is.
+        waited = rates.capacity(np.array([next_start]))[0] - (gathered - doubt)
+        lost_to_stripes = np.maximum(lost_to_stripes, waited)
+        later = run.time >= end
+        open_work = np.maximum(gathered - doubt, capacity[later] - waited)
+        swept[later] = np.minimum(swept[later], open_work)
+
+    finish = rates.time_for(workload[-1] + np.maximum(lost[-1], lost_to_stripes))
+    return Sweep(swept, finish, np.array(starts))
+
+
+def _stripe_changes(run: Run) -> list[tuple[float, float]]:
+    """For each stripe that the bars have left: when they did, and when the next one opens."""
+    if "stripe_end" not in run.data:
+        return []
+    changes = zip(run.read("stripe_end")[:-1], run.read("stripe_start")[1:], strict=True)
+    return [(end, start) for end, start in changes if end <= run.end_time and np.isfinite(start)]
+
+
+def _bulge(time: Floats, values: Floats) -> Floats:
+    """How far the curve may stray from its chord in each interval, by the bends at its ends."""
+    gaps = np.diff(time)[:, None]
+    bends = np.abs(np.diff(np.diff(values, axis=0) / gaps, axis=0))
+    bends = np.pad(bends, ((1, 1), (0, 0)), mode="edge")
+    bulge: Floats = np.maximum(bends[:-1], bends[1:]) * gaps
+    return bulge

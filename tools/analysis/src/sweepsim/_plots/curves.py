@@ -1,0 +1,204 @@
+"""Plots of a run's figures against time and against the agents."""
+
+from collections.abc import Sequence
+
+import matplotlib as mpl
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from .._arrays import Floats, Indices, spread
+from .._errors import InputError
+from .._run import Run
+from . import style
+
+_MOST_CURVES = 60
+_MOST_AGENTS = 1000
+_MOST_FRAMES = 600
+
+
+def plot_workload(run: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Draw each agent's workload over the partition phase."""
+    view = Run(run)
+    frames, agents = _sample(view, partition_only=True)
+    workload = view.read("workload", frames, agents)
+    return _plot_team(view, style.axes_or_new(ax), frames, workload, "workload $m_i$")
+
+
+def plot_residual(run: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Draw the work that each agent has been given and has not yet swept, over time."""
+    view = Run(run)
+    frames, agents = _sample(view, partition_only=False)
+    residual = view.read("workload", frames, agents) - view.read("swept", frames, agents)
+    return _plot_team(view, style.axes_or_new(ax), frames, residual, "residual workload $e_i$")
+
+
+def plot_energy(run: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Draw √H over the partition phase, with its theoretical envelope if the run has one."""
+    view, ax = Run(run), style.axes_or_new(ax)
+    handles = [draw_energy(view, ax, 0, "√H")]
+    if "envelope" in run:
+        frames = slice(view.partition_frames)
+        envelope = view.read("envelope", frames)
+        handles += ax.plot(
+            view.time[frames], envelope, color=style.VERMILION, linestyle="--", label="envelope"
+        )
+        # The envelope is often so loose that √H would lie flat on a linear axis.
+        if envelope.max() > 10 * np.sqrt(view.read("energy").max()) > 0:
+            ax.set_yscale("log", nonpositive="mask")
+    style.legend_beside(ax, handles + _mark_events(view, ax))
+    return ax
+
+
+def plot_finish(run: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Draw each agent's finish time against the optimal time T*."""
+    view = Run(run)
+    if view.status != "completed":
+        raise InputError(
+            f"{view.path}: no agent finished, as the run's status is {view.status}; "
+            "plot the sweep or the workloads instead"
+        )
+    ax = style.axes_or_new(ax)
+    finish, optimal = view.read("finish_time"), float(run.attrs["optimal_time"])
+    if view.agents <= _MOST_CURVES:
+        agents = np.arange(1, view.agents + 1)
+        ax.vlines(agents, optimal, finish, color=style.BLUE, linewidth=1)
+        times: Artist = ax.plot(agents, finish, "o", color=style.BLUE, markersize=5)[0]
+        times.set_label("finish time")
+    else:
+        times = _draw_range(ax, finish, np.arange(1.0, view.agents + 1), style.BLUE, 0.8)
+        times.set_label("finish times")
+    last = float(run.attrs["sweep_time"])
+    levels = [
+        ax.axhline(last, color=style.VERMILION, linestyle=":", label=f"T = {last:.5g}"),
+        ax.axhline(optimal, color=style.INK, linestyle="--", label=f"T* = {optimal:.5g}"),
+    ]
+    if np.ptp(np.append(finish, optimal)) < 1e-6 * optimal:  # Do not magnify rounding errors.
+        ax.set_ylim(0.99 * optimal, 1.01 * optimal)
+    ax.set_ylabel("finish time $T_i$")
+    ax.ticklabel_format(axis="y", useOffset=False)
+    _label_agents(view, ax)
+    style.legend_beside(ax, [times, *levels])
+    return ax
+
+
+def plot_imbalance(run: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Map, by agent and time, how far each workload is from that agent's fair share."""
+    view, ax = Run(run), style.axes_or_new(ax)
+    frames, agents = _sample(view, partition_only=True)
+    workload, rate = view.read("workload", frames, agents), view.read("sweep_rate", agents)
+    fair = workload.sum(axis=1, keepdims=True) * rate / rate.sum()
+    excess = 100 * np.divide(workload - fair, fair, out=np.zeros_like(fair), where=fair > 0)
+    # The first instants, with next to no workload, would otherwise set the scale.
+    limit = max(float(np.nanpercentile(np.abs(excess), 98)), 0.01)
+    time = view.time[frames]
+    mesh = ax.pcolormesh(
+        np.linspace(0.5, view.agents + 0.5, len(agents) + 1),
+        np.concatenate([time[:1], (time[1:] + time[:-1]) / 2, time[-1:]]),
+        excess,
+        cmap="RdBu_r",
+        vmin=-limit,
+        vmax=limit,
+        rasterized=True,
+    )
+    ax.figure.colorbar(mesh, ax=ax, extend="both", label="workload over fair share (%)")
+    if view.status == "collision":
+        ax.plot(run.attrs["collision_agent"], view.end_time, **style.COLLISION_MARK)
+    ax.set_ylabel("time t")
+    _label_agents(view, ax)
+    _note_sample(view, ax)
+    return ax
+
+
+def plot_comparison(runs: Sequence[Run], names: Sequence[str], left: Axes, right: Axes) -> None:
+    """Overlay the runs' √H on `left`, and their finish times on `right`."""
+    handles = []
+    for index, (run, name) in enumerate(zip(runs, names, strict=True)):
+        handles.append(draw_energy(run, left, index, style.literal(name, 40)))
+        if run.status == "collision":
+            left.plot(run.end_time, np.sqrt(run.read("energy", -1)), **style.COLLISION_MARK)
+            handles[-1].set_label(f"{handles[-1].get_label()} (collision)")
+        if run.status != "completed":
+            continue
+        late = 100 * (run.read("finish_time") / run.data.attrs["optimal_time"] - 1)
+        place, look = (np.arange(run.agents) + 0.5) / run.agents, style.series_style(index)
+        if run.agents <= _MOST_CURVES:
+            right.plot(place, late, marker="o", markersize=4, **look)
+        else:
+            _draw_range(right, late, place, look["color"], 0.6)
+    right.axhline(0, color=style.INK, linewidth=0.8)
+    right.set(xlim=(0, 1), xlabel="agent's place in the team", ylabel="finish time over T* (%)")
+    style.legend_beside(right, handles)
+
+
+def draw_energy(run: Run, ax: Axes, series: int, label: str) -> Artist:
+    frames = slice(run.partition_frames)
+    ax.set(xlabel="time t", ylabel="imbalance √H")
+    root = np.sqrt(run.read("energy", frames))
+    return ax.plot(run.time[frames], root, label=label, **style.series_style(series))[0]
+
+
+def _sample(run: Run, *, partition_only: bool) -> tuple[Indices, Indices]:
+    return run.frames(_MOST_FRAMES, partition_only=partition_only), spread(run.agents, _MOST_AGENTS)
+
+
+def _note_sample(run: Run, ax: Axes) -> None:
+    if run.agents > _MOST_AGENTS:
+        style.note(ax, f"{_MOST_AGENTS:,} of {run.agents:,} agents, evenly spaced")
+
+
+def _plot_team(run: Run, ax: Axes, frames: Indices, values: Floats, label: str) -> Axes:
+    """Named curves for a few agents, shaded curves for dozens, and a band for more."""
+    time = run.time[frames]
+    handles: list[Artist] = []
+    if run.agents <= len(style.COLOURS):
+        for agent, curve in enumerate(values.T):
+            handles += ax.plot(time, curve, label=f"agent {agent + 1}", **style.series_style(agent))
+    elif run.agents <= _MOST_CURVES:
+        curves = [np.column_stack([time, curve]) for curve in values.T]
+        lines = LineCollection(curves, cmap=mpl.colormaps["viridis"], linewidths=0.8)
+        lines.set_array(np.arange(1, run.agents + 1))
+        ax.add_collection(lines)
+        ax.autoscale_view()
+        ax.figure.colorbar(lines, ax=ax, label="agent", ticks=MaxNLocator(integer=True))
+    else:
+        low, lower, median, upper, high = np.percentile(values, [0, 25, 50, 75, 100], axis=1)
+        for bottom, top, alpha, name in (low, high, 0.2, "range"), (lower, upper, 0.4, "quartiles"):
+            handles.append(
+                ax.fill_between(time, bottom, top, color=style.BLUE, alpha=alpha, lw=0, label=name)
+            )
+        handles += ax.plot(time, median, color=style.BLUE, label="median")
+        _note_sample(run, ax)
+    ax.set(xlabel="time t", ylabel=label)
+
+    events = _mark_events(run, ax, until=time[-1])
+    if handles:
+        style.legend_beside(ax, handles + events)
+    elif events:  # The colour bar has the place beside the axes.
+        ax.legend(handles=events, loc="upper left", fontsize="small")
+    return ax
+
+
+def _mark_events(run: Run, ax: Axes, until: float = 0) -> list[Artist]:
+    if run.status == "collision":
+        label = f"collision, agent {int(run.data.attrs['collision_agent']):,}"
+        return [ax.axvline(run.end_time, color="black", linestyle="-.", label=label)]
+    if until > run.partition_time * (1 + 1e-9):
+        return [ax.axvline(run.partition_time, color="gray", linestyle=":", label="partitioned")]
+    return []
+
+
+def _draw_range(ax: Axes, values: Floats, place: Floats, colour: str, alpha: float) -> Artist:
+    """A band from the least to the greatest of each group of neighbours, so no extreme is lost."""
+    starts = spread(len(values), _MOST_AGENTS)
+    low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+    return ax.fill_between(place[starts], low, high, color=colour, alpha=alpha, linewidth=1.2)
+
+
+def _label_agents(run: Run, ax: Axes) -> None:
+    ax.set(xlabel="agent", xlim=(0.5, run.agents + 0.5))
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

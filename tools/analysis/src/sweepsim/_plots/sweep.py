@@ -1,0 +1,234 @@
+"""The picture of the region: density, walls, trails, bars, agents and the swept parts."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path as Outline
+from matplotlib.transforms import Affine2D
+
+from .._arrays import Floats, interpolate_rows, spread
+from .._run import Run
+from . import style
+from .routes import read_routes
+from .scene import Moment, Scene
+
+_MOST_AGENTS_DRAWN = 60
+_TRAILS_OF_A_LARGE_TEAM = 20
+_MOST_ELONGATED = 6
+# Dark, to show on the density and on white alike.
+_ROUTE_COLOURS = ("#0072b2", "#000000", "#009e73")
+
+
+def plot_sweep(
+    run: xr.Dataset,
+    ax: Axes | None = None,
+    *,
+    time: float | None = None,
+    routes: str | os.PathLike[str] | None = None,
+) -> Axes:
+    """Draw the region at `time`, by default when the bars stop. Swept parts are white.
+
+    `routes` names a GeoJSON file from `sweepsim paths`, to draw on top.
+    """
+    view = Run(run)
+    picture = SweepPicture(Scene(view), style.axes_or_new(ax))
+    picture.show(min(view.partition_time, view.end_time) if time is None else time)
+    if routes is not None:
+        picture.add_routes(read_routes(Path(routes), view))
+    return picture.ax
+
+
+def region_outline(run: Run) -> Outline:
+    """The region's edge in the sweep frame, wound so that a fill leaves the holes open."""
+    if not run.on_field:
+        left, right = run.walls(run.wall_y)
+        return _ring(np.append(left, right[::-1]), np.append(run.wall_y, run.wall_y[::-1]))
+    x, y, ring, polygon = (run.read(f"outline_{part}") for part in ("x", "y", "ring", "polygon"))
+    new_polygon = np.diff(polygon, prepend=-1) != 0
+    starts = np.flatnonzero(new_polygon | (np.diff(ring, prepend=-1) != 0))
+    rings = []
+    for points in np.split(np.arange(len(x)), starts[1:]):
+        anticlockwise = (
+            np.sum(x[points] * np.roll(y[points], -1) - y[points] * np.roll(x[points], -1)) > 0
+        )
+        wound = points if anticlockwise == new_polygon[points[0]] else points[::-1]
+        rings.append(_ring(x[wound], y[wound]))
+    return Outline.make_compound_path(*rings)
+
+
+def map_transform(run: Run) -> Affine2D:
+    """From the sweep frame to map coordinates."""
+    east, north = run.to_map(np.array([0.0, 1.0, 0.0]), np.array([0.0, 0.0, 1.0]))
+    return Affine2D.from_values(
+        east[1] - east[0],
+        north[1] - north[0],
+        east[2] - east[0],
+        north[2] - north[0],
+        east[0],
+        north[0],
+    )
+
+
+def drawn_shape(run: Run) -> float | None:
+    """The region's height over its width, or None if it is too slim to draw to scale."""
+    box = region_outline(run).get_extents(map_transform(run))
+    shape = float(box.height / box.width)
+    return shape if run.on_field or 1 / _MOST_ELONGATED <= shape <= _MOST_ELONGATED else None
+
+
+class SweepPicture:
+    """One axes that shows a run. `show` moves it to another time without drawing it anew."""
+
+    def __init__(self, scene: Scene, ax: Axes) -> None:
+        self.scene, self.ax = scene, ax
+        run = scene.run
+        self._frame = map_transform(run) + ax.transData
+        self._small_team = run.agents <= _MOST_AGENTS_DRAWN
+        most = run.agents if self._small_team else _TRAILS_OF_A_LARGE_TEAM
+        self._drawn_edges = spread(len(scene.edges), most + 1)[1:-1]
+        self._has_routes = False
+
+        outline = region_outline(run)
+        self._edge = PathPatch(
+            outline, transform=self._frame, fill=False, edgecolor=style.INK, linewidth=1.3, zorder=5
+        )
+        ax.add_artist(self._edge)
+        self._draw_density()
+        self._add_moving_parts()
+        self._set_up_axes(outline)
+
+    def show(self, time: float) -> None:
+        run, moment = self.scene.run, self.scene.at(time)
+        curves = self._boundaries(moment)
+        self._trails.set_segments([curve[: moment.bar_row + 1] for curve in curves])
+        self._bars.set_segments([curve[moment.bar_row :] for curve in curves])
+
+        at_front = interpolate_rows(moment.fronts, moment.heights, moment.edges)
+        left, right = np.diagonal(at_front), np.diagonal(at_front, 1)
+        self._swept.set_path(_swept_area(moment, left, right))
+        if self._small_team:
+            self._agents.set_data((left + right) / 2, moment.fronts)
+        self._collision.set_visible(run.status == "collision" and time >= run.end_time)
+        self.ax.set_title(f"t = {time:.4g}{_occasion(run, time)}", fontsize="medium")
+
+    def add_routes(self, routes: list[tuple[int, Floats]]) -> None:
+        colours = [_ROUTE_COLOURS[(agent - 1) % len(_ROUTE_COLOURS)] for agent, _ in routes]
+        lines = [points for _, points in routes]
+        self.ax.add_collection(
+            LineCollection(lines, colors=colours, linewidths=0.7, zorder=4), autolim=False
+        )
+        # Routes fill the finished subregions, so show those whatever the time.
+        self._trails.set_segments(self._boundaries(self.scene.at(self.scene.run.end_time)))
+        self._has_routes = True
+
+    def legend_handles(self) -> list[Artist]:
+        run = self.scene.run
+        handles: list[Artist] = [Patch(facecolor="white", edgecolor=style.INK, label="swept")]
+        if run.agents > 1:
+            trail = "trail"
+            if not self._small_team:
+                trail = f"{len(self._drawn_edges)} of {run.agents - 1:,} trails"
+            handles.append(Line2D([], [], color=style.INK, linewidth=0.9, label=trail))
+            handles.append(Line2D([], [], color=style.INK, linewidth=4, label="bar"))
+        if self._small_team:
+            handles.append(self._agents)
+        if self._has_routes:
+            handles.append(Line2D([], [], color=_ROUTE_COLOURS[0], linewidth=0.7, label="route"))
+        if run.status == "collision":
+            handles.append(Line2D([], [], label="collision", **style.COLLISION_MARK))
+        return handles
+
+    def _boundaries(self, moment: Moment) -> list[Floats]:
+        return [np.column_stack([moment.edges[:, e], moment.heights]) for e in self._drawn_edges]
+
+    def _draw_density(self) -> None:
+        density = self.scene.density
+        low, high = float(density.min()), float(density.max())
+        if high - low <= 1e-9 * high:  # A colour scale would magnify rounding errors.
+            low, high = 0, 4 * high
+        self.image = self.ax.imshow(
+            density,
+            origin="lower",
+            extent=self.scene.extent,
+            transform=self._frame,
+            cmap=style.DENSITY_COLOURS,
+            vmin=low,
+            vmax=high,
+        )
+        self.image.set_clip_path(self._edge)
+
+    def _add_moving_parts(self) -> None:
+        ax, run = self.ax, self.scene.run
+        size = float(np.clip(18 / np.sqrt(len(self._drawn_edges) + 1), 2.5, 8))
+        self._swept = PathPatch(Outline(np.empty((0, 2))), facecolor="white", linewidth=0, zorder=2)
+        self._trails = LineCollection([], colors=style.INK, linewidths=0.2 + size / 10, zorder=3)
+        # Projecting caps keep a bar in sight that is shorter than a pixel.
+        self._bars = LineCollection(
+            [], colors=style.INK, linewidths=size / 2, capstyle="projecting", zorder=6
+        )
+        self._agents = Line2D(
+            [],
+            [],
+            linestyle="none",
+            marker="o",
+            markersize=size,
+            color=style.BLUE,
+            markeredgecolor="white",
+            markeredgewidth=size / 10,
+            zorder=7,
+            label="agent",
+        )
+        self._collision = Line2D([], [], **style.COLLISION_MARK)
+        if run.status == "collision":
+            agent = int(run.data.attrs["collision_agent"])
+            self._collision.set_data(
+                [run.read("x", -1, slice(agent - 1, agent + 1)).mean()], run.y[-1:]
+            )
+        for part in (self._swept, self._trails, self._bars, self._agents, self._collision):
+            part.set_transform(self._frame)
+            part.set_in_layout(False)
+            ax.add_artist(part)
+        self._swept.set_clip_path(self._edge)
+        self._trails.set_clip_path(self._edge)
+
+    def _set_up_axes(self, outline: Outline) -> None:
+        ax, run = self.ax, self.scene.run
+        box = outline.get_extents(map_transform(run)).expanded(1.06, 1.06)
+        ax.set(xlim=box.intervalx, ylim=box.intervaly, facecolor=style.BACKDROP)
+        ax.set_aspect("auto" if drawn_shape(run) is None else "equal")
+        ax.set_xlabel("east" if run.on_field else "x")
+        ax.set_ylabel("north" if run.on_field else "y")
+        # Projected coordinates are long, and read better in full than as an offset.
+        ax.ticklabel_format(useOffset=False, scilimits=(-4, 8))
+        ax.locator_params(axis="x", nbins=3 if np.abs(box.intervalx).max() > 1e4 else 6)
+
+
+def _ring(x: Floats, y: Floats) -> Outline:
+    return Outline(np.column_stack([np.append(x, x[0]), np.append(y, y[0])]), closed=True)
+
+
+def _swept_area(moment: Moment, left: Floats, right: Floats) -> Outline:
+    """One path round all swept parts, whose fronts run from `left` to `right`.
+
+    Separate patches would leave seams where they meet.
+    """
+    rings = []
+    for strip, front in enumerate(moment.fronts):
+        below = moment.heights < front
+        heights, sides = moment.heights[below], moment.edges[below, strip : strip + 2]
+        x = np.concatenate([sides[:, 0], [left[strip], right[strip]], sides[::-1, 1]])
+        rings.append(_ring(x, np.concatenate([heights, [front, front], heights[::-1]])))
+    return Outline.make_compound_path(*rings)
+
+
+def _occasion(run: Run, time: float) -> str:
+    if time >= run.end_time:
+        return ", all swept" if run.status == "completed" else f", {style.literal(run.status)}"
+    return ", partitioned" if time == run.partition_time else ""
