@@ -1,0 +1,33 @@
+# GDAL loads over a hundred libraries, a serial HDF5 among them, so it lives in a program of its own.
+find_package(Boost REQUIRED)
+find_package(fmt REQUIRED)
+find_package(GDAL REQUIRED)
+find_package(GEOS 3.10 CONFIG REQUIRED)
+find_package(Iconv REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+add_executable(
+  sweepsim-geo
+  coordinates.cpp
+  gdal_access.cpp
+  geometry.cpp
+  import.cpp
+  main.cpp
+  mosaic.cpp
+  navigator.cpp
+  paths.cpp
+  point_table.cpp
+  raster.cpp
+  region_file.cpp
+  repair.cpp
+  route.cpp
+  route_files.cpp
+  shape.cpp
+  text.cpp
+  voronoi.cpp)
+target_compile_features(sweepsim-geo PRIVATE cxx_std_20)
+target_link_libraries(sweepsim-geo PRIVATE Boost::headers fmt::fmt GDAL::GDAL GEOS::geos_c Iconv::Iconv
+                                           nlohmann_json::nlohmann_json)
+if(TARGET sweepsim_options)
+  target_link_libraries(sweepsim-geo PRIVATE sweepsim_options)
+endif()

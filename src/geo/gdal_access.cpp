@@ -1,0 +1,79 @@
+#include "gdal_access.hpp"
+
+#include <cpl_http.h>
+#include <cpl_vsi.h>
+#include <fmt/core.h>
+#include <gdal_frmts.h>
+#include <ogr_srs_api.h>
+#include <ogrsf_frmts.h>
+
+#include <algorithm>
+#include <array>
+
+namespace sweepsim::geo {
+namespace {
+
+std::string& first_failure() {
+  static std::string message;
+  return message;
+}
+
+void keep_first_failure(CPLErr level, CPLErrorNum /*number*/, const char* message) {
+  if (level < CE_Failure || !first_failure().empty()) return;
+  first_failure() = message;
+  std::replace(first_failure().begin(), first_failure().end(), '\n', ' ');
+}
+
+CPLHTTPResult* decline_fetch(const char* /*address*/, CSLConstList /*options*/, GDALProgressFunc /*progress*/,
+                             void* /*progress_data*/, CPLHTTPFetchWriteFunc /*write*/, void* /*write_data*/,
+                             void* /*data*/) {
+  auto* result = static_cast<CPLHTTPResult*>(CPLCalloc(1, sizeof(CPLHTTPResult)));
+  result->nStatus = 1;
+  result->pszErrBuf = CPLStrdup("sweepsim does not follow links");
+  return result;
+}
+
+}  // namespace
+
+void start_gdal() {
+  CPLSetErrorHandler(keep_first_failure);
+  CPLHTTPSetFetchCallback(decline_fetch, nullptr);
+  CPLSetConfigOption("CPL_VSIL_CURL_ALLOWED_FILENAME", "none");
+  OSRSetPROJEnableNetwork(FALSE);
+  CPLSetConfigOption("AAIGRID_DATATYPE", "Float64");  // The default rounds to single precision.
+  CPLSetConfigOption("OGR_GEOMETRY_ACCEPT_UNCLOSED_RING", "YES");
+
+  GDALRegister_GTiff();
+  GDALRegister_AAIGrid();
+  RegisterOGRGeoJSON();
+  RegisterOGRKML();
+  RegisterOGRShape();
+  RegisterOGRGeoPackage();
+}
+
+Dataset open_dataset(const Source& source, const std::string& path, const char* driver, unsigned kind) {
+  first_failure().clear();
+  const std::array<const char*, 2> allowed{driver, nullptr};
+  Dataset dataset(GDALOpenEx(path.c_str(), kind | GDAL_OF_READONLY, allowed.data(), nullptr, nullptr));
+  if (!dataset) {
+    refuse_if_gdal_failed(source);
+    source.refuse(fmt::format("GDAL's {} reader finds no map in it. Export it again", driver));
+  }
+  return dataset;
+}
+
+std::string memory_file(const std::string& name, const std::string& text) {
+  std::string path = "/vsimem/" + name;
+  VSILFILE* file = VSIFOpenL(path.c_str(), "wb");
+  const bool written = file != nullptr && VSIFWriteL(text.data(), 1, text.size(), file) == text.size();
+  if (file == nullptr || VSIFCloseL(file) != 0 || !written) throw std::bad_alloc();
+  return path;
+}
+
+void refuse_if_gdal_failed(const Source& source) {
+  if (first_failure().empty()) return;
+  source.refuse(
+      fmt::format("it is damaged or incomplete ({}). Correct it, or export it again", first_failure()));
+}
+
+}  // namespace sweepsim::geo

@@ -1,0 +1,145 @@
+#include "geometry.hpp"
+
+#include <array>
+#include <numbers>
+
+namespace sweepsim::geo {
+namespace {
+
+constexpr double degree = std::numbers::pi / 180;
+
+/// The unit vector of a heading, exact at the four compass points.
+Point direction(double heading) {
+  constexpr std::array<Point, 4> compass{{{0, 1}, {1, 0}, {0, -1}, {-1, 0}}};
+  const double quarters = std::fmod(heading, 360) / 90;
+  if (quarters == std::round(quarters)) return compass.at(static_cast<std::size_t>(quarters + 4) % 4);
+  return {std::sin(heading * degree), std::cos(heading * degree)};
+}
+
+std::vector<Point> sides(const Polygons& polygons) {
+  std::vector<Point> found;
+  for (const Polygon& polygon : polygons) {
+    for (const Ring& ring : polygon) {
+      for (std::size_t i = 1; i < ring.size(); ++i) found.push_back(ring[i] - ring[i - 1]);
+    }
+  }
+  return found;
+}
+
+double lanes_between(const std::vector<Point>& all_sides, double heading) {
+  const Point ahead = direction(heading);
+  double lane_ends = 0;
+  for (const Point side : all_sides) lane_ends += std::abs(cross(side, ahead));
+  return lane_ends / 2;
+}
+
+}  // namespace
+
+Box bounds(const Line& points) {
+  Box box;
+  for (const Point p : points) box.add(p);
+  return box;
+}
+
+Box bounds(const Polygons& polygons) {
+  Box box;
+  for (const Polygon& polygon : polygons) {
+    for (const Ring& ring : polygon) {
+      for (const Point p : ring) box.add(p);
+    }
+  }
+  return box;
+}
+
+double length(const Line& line) {
+  double sum = 0;
+  for (std::size_t i = 1; i < line.size(); ++i) sum += distance(line[i - 1], line[i]);
+  return sum;
+}
+
+double signed_area(const Ring& ring) {
+  double twice = 0;
+  for (std::size_t i = 2; i < ring.size(); ++i) twice += cross(ring[i - 1] - ring[0], ring[i] - ring[0]);
+  return twice / 2;
+}
+
+double area(const Polygons& polygons) {
+  double sum = 0;
+  for (const Polygon& polygon : polygons) {
+    for (std::size_t i = 0; i < polygon.size(); ++i)
+      sum += (i == 0 ? 1 : -1) * std::abs(signed_area(polygon[i]));
+  }
+  return sum;
+}
+
+Point nearest_on_segment(Point target, Point from, Point to) {
+  const Point along = to - from;
+  const double reach = dot(target - from, along);
+  if (reach <= 0) return from;
+  if (reach >= dot(along, along)) return to;
+  return from + reach / dot(along, along) * along;
+}
+
+void orient(Polygons& polygons) {
+  for (Polygon& polygon : polygons) {
+    for (std::size_t i = 0; i < polygon.size(); ++i) {
+      if ((signed_area(polygon[i]) > 0) != (i == 0)) std::reverse(polygon[i].begin(), polygon[i].end());
+    }
+  }
+}
+
+Frame::Frame(double heading, Point origin) : ahead_(direction(heading)), pivot_(origin) {
+  right_ = {ahead_.y, -ahead_.x};
+}
+
+Frame Frame::around(const Polygons& polygons, double heading) {
+  Frame frame(heading, bounds(polygons).low);
+  Box turned;
+  for (const Polygon& polygon : polygons) {
+    for (const Point p : polygon.front()) turned.add(frame.from_map(p));
+  }
+  frame.shift_ = turned.low;
+  return frame;
+}
+
+Point Frame::from_map(Point map) const {
+  const Point offset = map - pivot_;
+  return Point{dot(offset, right_), dot(offset, ahead_)} - shift_;
+}
+
+Point Frame::to_map(Point local) const {
+  const Point offset = local + shift_;
+  return pivot_ + (offset.x * right_ + offset.y * ahead_);
+}
+
+double lane_count(const Polygons& polygons, double heading) {
+  return lanes_between(sides(polygons), heading);
+}
+
+double best_heading(const Polygons& polygons) {
+  constexpr std::size_t sides_tried = 64;
+  constexpr double worthwhile_gain = 0.005;
+  std::vector<Point> all_sides = sides(polygons);
+  std::stable_sort(all_sides.begin(), all_sides.end(),
+                   [](Point a, Point b) { return dot(a, a) > dot(b, b); });
+
+  // The count is least along some side. Whole degrees stand in for the short sides of a curve.
+  std::vector<double> candidates;
+  for (std::size_t i = 0; i < std::min(sides_tried, all_sides.size()); ++i) {
+    candidates.push_back(std::fmod(std::atan2(all_sides[i].x, all_sides[i].y) / degree + 360, 180));
+  }
+  for (int whole = 1; whole < 180; ++whole) candidates.push_back(whole);
+
+  double best = lanes_between(all_sides, 90) < (1 - worthwhile_gain) * lanes_between(all_sides, 0) ? 90 : 0;
+  double fewest = (1 - worthwhile_gain) * lanes_between(all_sides, best);
+  for (const double heading : candidates) {
+    const double lanes = lanes_between(all_sides, heading);
+    if (lanes < fewest) {
+      fewest = lanes;
+      best = heading;
+    }
+  }
+  return best;
+}
+
+}  // namespace sweepsim::geo

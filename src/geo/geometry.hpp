@@ -1,0 +1,96 @@
+// Plain points and polygons, and the sweep frame.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+namespace sweepsim::geo {
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+struct Point {
+  double x = 0;
+  double y = 0;
+  bool operator==(const Point&) const = default;
+};
+
+inline Point operator+(Point a, Point b) { return {a.x + b.x, a.y + b.y}; }
+inline Point operator-(Point a, Point b) { return {a.x - b.x, a.y - b.y}; }
+inline Point operator*(double factor, Point a) { return {factor * a.x, factor * a.y}; }
+inline double dot(Point a, Point b) { return a.x * b.x + a.y * b.y; }
+inline double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }
+inline double distance(Point a, Point b) { return std::sqrt(dot(a - b, a - b)); }
+inline bool is_finite(Point a) { return std::isfinite(a.x) && std::isfinite(a.y); }
+
+using Line = std::vector<Point>;
+using Ring = Line;                  ///< repeats its first point
+using Polygon = std::vector<Ring>;  ///< the shell, then the holes
+using Polygons = std::vector<Polygon>;
+
+struct Box {
+  Point low{infinity, infinity};
+  Point high{-infinity, -infinity};
+
+  void add(Point p) {
+    low = {std::min(low.x, p.x), std::min(low.y, p.y)};
+    high = {std::max(high.x, p.x), std::max(high.y, p.y)};
+  }
+  [[nodiscard]] double width() const { return high.x - low.x; }
+  [[nodiscard]] double height() const { return high.y - low.y; }
+  [[nodiscard]] double extent() const { return std::max(width(), height()); }
+  [[nodiscard]] Point centre() const { return 0.5 * (low + high); }
+  [[nodiscard]] bool contains(const Box& other) const {
+    return low.x <= other.low.x && low.y <= other.low.y && other.high.x <= high.x && other.high.y <= high.y;
+  }
+  [[nodiscard]] bool meets(const Box& other) const {
+    return low.x <= other.high.x && low.y <= other.high.y && other.low.x <= high.x && other.low.y <= high.y;
+  }
+  [[nodiscard]] Ring ring() const { return {low, {high.x, low.y}, high, {low.x, high.y}, low}; }
+};
+
+Box bounds(const Line& points);
+Box bounds(const Polygons& polygons);
+double length(const Line& line);
+/// Positive for an anticlockwise ring. The ring may leave out its last point.
+double signed_area(const Ring& ring);
+double area(const Polygons& polygons);
+Point nearest_on_segment(Point target, Point from, Point to);
+
+/// Turns shells anticlockwise and holes clockwise, so that the inside is always on the left.
+void orient(Polygons& polygons);
+
+/// Calls `change` on every ring.
+template <class Change>
+void for_each_ring(Polygons& polygons, Change change) {
+  for (Polygon& polygon : polygons) {
+    for (Ring& ring : polygon) change(ring);
+  }
+}
+
+/// Axes with y along a heading (degrees clockwise from north) and x to its right.
+class Frame {
+ public:
+  explicit Frame(double heading = 0, Point origin = {});
+  /// The frame in which the least x and the least y of `polygons` are exactly 0.
+  static Frame around(const Polygons& polygons, double heading);
+
+  [[nodiscard]] Point from_map(Point map) const;
+  [[nodiscard]] Point to_map(Point local) const;
+
+ private:
+  Point right_;
+  Point ahead_;
+  Point pivot_;  // Taken off before turning, so that large eastings cost no digits.
+  Point shift_;
+};
+
+/// The number of lanes of unit width that cover `polygons` along `heading`. A bay or hole that cuts
+/// lanes in two counts twice.
+double lane_count(const Polygons& polygons, double heading);
+
+/// The heading in [0, 180) with the fewest lanes; north or east where that is nearly as good.
+double best_heading(const Polygons& polygons);
+
+}  // namespace sweepsim::geo

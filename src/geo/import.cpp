@@ -1,0 +1,203 @@
+#include "import.hpp"
+
+#include <fmt/core.h>
+
+#include "point_table.hpp"
+#include "region_file.hpp"
+#include "repair.hpp"
+#include "shape.hpp"
+
+namespace sweepsim::geo {
+namespace {
+
+using namespace std::string_view_literals;
+
+Line corners_of(const Polygons& polygons) {
+  Line corners;
+  for (const Polygon& polygon : polygons)
+    corners.insert(corners.end(), polygon.front().begin(), polygon.front().end());
+  return corners;
+}
+
+/// An end that is level but for rounding becomes level, so that it is no sliver of a wall.
+void level_ends(Polygons& outline) {
+  const Box box = bounds(outline);
+  const double rounding = 1e-12 * box.extent();
+  for_each_ring(outline, [&](Ring& ring) {
+    for (Point& p : ring) {
+      if (p.y < box.low.y + rounding) p.y = box.low.y;
+      if (p.y > box.high.y - rounding) p.y = box.high.y;
+    }
+  });
+}
+
+PlacedField place_field(const Source& source, Polygons polygons, const Crs& crs,
+                        std::optional<double> heading, bool along_axis) {
+  PlacedField field;
+  field.input_crs = crs;
+  field.map_crs = map_crs_for(source, crs, corners_of(polygons));
+  const Projection to_map(crs, field.map_crs);
+  for_each_ring(polygons, [&](Ring& ring) { to_map.apply(ring); });
+  polygons = repaired(source, polygons);  // A hole that touched the shell may cross it by a hair now.
+
+  if (heading) {
+    field.heading = *heading;
+  } else if (along_axis) {
+    field.heading = lane_count(polygons, 90) < 0.995 * lane_count(polygons, 0) ? 90 : 0;
+  } else {
+    field.heading = best_heading(polygons);
+  }
+  field.frame = Frame::around(polygons, field.heading);
+  for_each_ring(polygons, [&](Ring& ring) {
+    for (Point& p : ring) p = field.frame.from_map(p);
+  });
+  level_ends(polygons);
+  field.outline = find_flaw(polygons) ? grown(polygons, 0, 1) : polygons;
+  return field;
+}
+
+PlacedField field_from_boundary(const Source& source, const Boundary& boundary,
+                                const ImportRequest& request) {
+  std::optional<Crs> crs = chosen_crs(source, request.region_crs);
+  if (!crs) crs = boundary.declared_crs;
+  Polygons drawn = boundary.polygons;
+  const Line corners = corners_of(drawn);
+  const bool degrees = crs ? crs->is_geographic() : looks_like_degrees(corners);
+  if (degrees && bounds(corners).low.x < -175 && bounds(corners).high.x > 175) {
+    for_each_ring(drawn, [](Ring& ring) {
+      for (Point& p : ring) p.x += p.x < 0 ? 360 : 0;  // across the date line
+    });
+  }
+  const Polygons valid = repaired(source, drawn);
+  if (!crs) crs = guess_crs(source, corners_of(valid), boundary.degrees_expected);
+  return place_field(source, valid, *crs, request.heading, false);
+}
+
+PlacedField field_from_ring(Ring ring) {
+  if (ring.size() < 3)
+    throw InputError("the region's walls enclose no area. Check region.left and region.right");
+  if (ring.front() != ring.back()) ring.push_back(ring.front());
+  PlacedField field;
+  field.outline = enclosed_by(ring);
+  return field;
+}
+
+std::unique_ptr<WorkloadMap> open_workload(const Source& source, const std::optional<std::string>& column,
+                                           bool prefer_planar) {
+  const std::string start = read_start(source, 16);
+  for (const std::string_view tiff : {"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv}) {
+    if (start.starts_with(tiff)) return open_geotiff(source, column);
+  }
+  if (start.starts_with("PK\3\4") || start.starts_with("\xd0\xcf\x11\xe0")) {
+    source.refuse("it is a workbook or a zip archive. Save the table as CSV, or unpack it");
+  }
+  const Text text = read_text(source);
+  const std::string first_word = lower_case(trimmed(text.utf8).substr(0, 5));
+  if (first_word == "ncols" || first_word == "nrows") return open_ascii_grid(source, text.utf8);
+  return nearest_sample_map(source, read_point_table(source, text, column, prefer_planar));
+}
+
+/// The system of a map that names none, judged by the field it is meant for.
+Crs crs_beside(const Source& source, const WorkloadMap& map, const PlacedField& field) {
+  const Line span = map.span();
+  const Box box = bounds(span);
+  if (field.input_crs.is_geographic()) {
+    if (fits_degrees(box)) return field.input_crs;
+    source.refuse(
+        fmt::format("the field is in longitude and latitude, but this map spans {}. Put longitude first, or "
+                    "set workload.crs to "
+                    R"(its system, or to "planar" for metres from the field's south-west corner)",
+                    describe(box)));
+  }
+  const bool on_field = box.meets(bounds(corners_in(field.input_crs, field)));
+  return map.names_degrees() || (!on_field && looks_like_degrees(span)) ? Crs::wgs84() : field.input_crs;
+}
+
+void check_work(const Source& source, const PlacedField& field, Mosaic& mosaic) {
+  if (!std::isfinite(mosaic.total)) source.refuse("it holds infinite values in the field. Make them no-data");
+  if (mosaic.total <= 0)
+    source.refuse("it is 0 throughout the field, so there is no work. Check workload.column");
+  const double missing = 1 - mosaic.area_with_data / area(field.outline);
+  if (missing > 1e-8) mosaic.least = 0;
+  if (missing > 1e-3) {
+    source.warn(
+        fmt::format("it has no data for {:.1f}% of the field, which then holds no work", 100 * missing));
+  }
+}
+
+Mosaic map_on_field(const Source& source, const ImportRequest& request, const PlacedField& field) {
+  std::optional<Crs> crs = chosen_crs(source, request.workload_crs);
+  const bool prefer_planar = crs ? !crs->is_geographic() : !field.input_crs.is_named();
+  const auto map = open_workload(source, request.workload_column, prefer_planar);
+  if (request.ring) return map->mosaic(Crs(), field);
+  if (!crs) crs = map->declared_crs();
+  if (!crs) crs = crs_beside(source, *map, field);
+  if (crs->is_geographic() && !field.input_crs.is_named()) {
+    source.refuse(
+        "it is in longitude and latitude, but the field's coordinates have no named system. Set region.crs, "
+        "or "
+        R"(set workload.crs = "planar" if both use the same numbers)");
+  }
+  return map->mosaic(*crs, field);
+}
+
+ImportedField map_alone(const Source& source, const ImportRequest& request) {
+  std::optional<Crs> crs = chosen_crs(source, request.workload_crs);
+  if (!crs) crs = chosen_crs({source.path, "region", source.warnings}, request.region_crs);
+  const auto map = open_workload(source, request.workload_column, crs && !crs->is_geographic());
+  if (!crs) crs = map->declared_crs();
+  if (!crs) crs = map->names_degrees() ? Crs::wgs84() : guess_crs(source, map->span(), false);
+  ImportedField imported;
+  imported.field = place_field(source, map->extent(*crs), *crs, request.heading, map->is_raster());
+  imported.mosaic = map->mosaic(*crs, imported.field);
+  return imported;
+}
+
+}  // namespace
+
+Line corners_in(const Crs& crs, const PlacedField& field) {
+  Line corners = corners_of(field.outline);
+  for (Point& corner : corners) corner = field.frame.to_map(corner);
+  Projection(field.map_crs, crs).apply(corners);
+  return corners;
+}
+
+void refuse_missed_field(const Source& source, const Box& map, const Crs& crs, const PlacedField& field) {
+  source.refuse(
+      fmt::format("it misses the field: no data lies inside it. The map spans {} and the field {}. Check "
+                  "that they belong "
+                  "together, that x and y are not swapped, and workload.crs and region.crs",
+                  describe(map), describe(bounds(corners_in(crs, field)))));
+}
+
+ImportedField import_field(const ImportRequest& request, Warnings& warnings) {
+  if (request.heading && !std::isfinite(*request.heading)) {
+    throw InputError("region.heading is not a number. Give degrees clockwise from north");
+  }
+  ImportedField imported;
+  if (request.region_file) {
+    const Source source{*request.region_file, "region", &warnings};
+    const Boundary boundary = read_boundary(source, request.feature);
+    imported.feature = boundary.feature;
+    imported.field = field_from_boundary(source, boundary, request);
+  } else if (request.ring) {
+    imported.field = field_from_ring(*request.ring);
+  } else if (!request.workload_file) {
+    throw InputError("there is no field to read. Set region.file or workload.file");
+  }
+
+  if (!request.workload_file) {
+    imported.mosaic = uniform_mosaic(imported.field.outline);
+    return imported;
+  }
+  const Source source{*request.workload_file, "workload", &warnings};
+  if (request.region_file || request.ring) {
+    imported.mosaic = map_on_field(source, request, imported.field);
+  } else {
+    imported = map_alone(source, request);
+  }
+  check_work(source, imported.field, imported.mosaic);
+  return imported;
+}
+
+}  // namespace sweepsim::geo

@@ -1,0 +1,31 @@
+// How sweepsim-geo tells users what is wrong, or what it has assumed.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace sweepsim::geo {
+
+/// A fault that the user can cure by changing the input.
+class InputError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+using Warnings = std::vector<std::string>;
+
+/// An input file. Every message about it starts with its name and its scenario key.
+struct Source {
+  std::string path;
+  std::string section;  ///< "region" or "workload"
+  Warnings* warnings;
+
+  [[nodiscard]] std::string about(const std::string& text) const {
+    return path + " (" + section + ".file): " + text;
+  }
+  [[noreturn]] void refuse(const std::string& text) const { throw InputError(about(text)); }
+  void warn(const std::string& text) const { warnings->push_back(about(text)); }
+};
+
+}  // namespace sweepsim::geo

@@ -1,0 +1,70 @@
+#include "navigator.hpp"
+
+#include <queue>
+#include <tuple>
+
+namespace sweepsim::geo {
+
+bool Navigator::Bend::is_grazed_from(Point other) const {
+  return cross(at - other, before - at) * cross(at - other, after - at) >= 0 || other == before ||
+         other == after;
+}
+
+Navigator::Navigator(const Polygons& area) {
+  for (const Polygon& polygon : area) {
+    std::vector<Bend> bends;
+    for (const Ring& ring : polygon) {
+      for (std::size_t i = 0; i + 1 < ring.size(); ++i) {
+        const Bend corner{ring[i == 0 ? ring.size() - 2 : i - 1], ring[i], ring[i + 1]};
+        if (cross(corner.at - corner.before, corner.after - corner.at) <= 0) bends.push_back(corner);
+      }
+    }
+    parts_.push_back({IndexedArea({polygon}), std::move(bends)});
+  }
+}
+
+std::optional<Line> Navigator::way(Point from, Point to) const {
+  for (const Part& part : parts_) {
+    if (!part.area.covers(from) || !part.area.covers(to)) continue;
+    return part.area.covers(from, to) ? Line{to} : search(part, from, to);
+  }
+  return std::nullopt;
+}
+
+// A* on the visibility graph. Testing a line of sight is the costly part, so it waits until a step is taken.
+std::optional<Line> Navigator::search(const Part& part, Point from, Point to) {
+  const std::size_t goal = part.bends.size();
+  const std::size_t start = goal + 1;
+  const std::size_t unreached = goal + 2;
+  const auto place = [&](std::size_t node) {
+    if (node < goal) return part.bends[node].at;
+    return node == goal ? to : from;
+  };
+  using Step = std::tuple<double, double, std::size_t, std::size_t>;  // estimate, length so far, node, parent
+  std::priority_queue<Step, std::vector<Step>, std::greater<>> steps;
+  std::vector<std::size_t> parents(start + 1, unreached);
+
+  for (steps.emplace(0, 0, start, start); !steps.empty() && parents[goal] == unreached;) {
+    const auto [estimate, so_far, node, parent] = steps.top();
+    steps.pop();
+    const Point here = place(node);
+    if (parents[node] != unreached || !part.area.covers(place(parent), here)) continue;
+    parents[node] = parent;
+    for (std::size_t next = 0; next <= goal; ++next) {
+      const Point there = place(next);
+      if (parents[next] != unreached || (next < goal && !part.bends[next].is_grazed_from(here)) ||
+          (node < goal && !part.bends[node].is_grazed_from(there))) {
+        continue;
+      }
+      const double reached = so_far + distance(here, there);
+      steps.emplace(reached + distance(there, to), reached, next, node);
+    }
+  }
+  if (parents[goal] == unreached) return std::nullopt;
+  Line way;
+  for (std::size_t node = goal; node != start; node = parents[node]) way.push_back(place(node));
+  std::reverse(way.begin(), way.end());
+  return way;
+}
+
+}  // namespace sweepsim::geo
