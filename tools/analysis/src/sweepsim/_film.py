@@ -8,6 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
@@ -30,20 +31,29 @@ def pictures(run: Run, times: Iterable[float]) -> Iterator[Image.Image]:
     figure, (picture,) = sweep_panels(run, [0.0])
     add_key(figure, [picture])
     canvas = FigureCanvasAgg(figure)
-    # Laying out is slow, and would make the axes jitter as the title changes.
+    # Layout, axes and density take most of the time to draw, so they are drawn once.
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
+    over_density = [*picture.ax.patches, *picture.ax.collections, *picture.ax.lines]
+    moving = [*sorted(over_density, key=Artist.get_zorder), picture.ax.title]
+    for artist in moving:
+        artist.set_animated(True)
+    canvas.draw()  # type: ignore[no-untyped-call]
+    pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+    background = pixels.copy()
     for time in times:
+        pixels[:] = background
         picture.show(time)
-        pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
-        yield Image.frombytes("RGBA", size, pixels).convert("RGB")
+        for artist in moving:
+            picture.ax.draw_artist(artist)
+        yield Image.fromarray(pixels).convert("RGB")
 
 
 def write_film(frames: Iterator[Image.Image], path: Path, frames_per_second: int) -> None:
     if path.suffix == ".mp4":
         _write_mp4(frames, path, frames_per_second)
         return
-    first = next(frames).quantize()
+    first = next(frames).quantize(method=Image.Quantize.MAXCOVERAGE)
     # One palette for all frames keeps colours from flickering, and the file small.
     rest = (frame.quantize(palette=first, dither=Image.Dither.NONE) for frame in frames)
     first.save(path, save_all=True, append_images=rest, duration=1000 / frames_per_second, loop=0)

@@ -12,6 +12,9 @@ from ._arrays import Floats, Indices, spread
 from ._errors import InputError
 from ._open import damaged, is_study, source
 
+#: Narrower than this share of its greatest width, a region has come to a point.
+POINTED = 1e-9
+
 
 class Run:
     """Holds the small arrays of a run in memory, and reads the large ones piecewise."""
@@ -112,7 +115,7 @@ def shares(x: Floats, left: Floats, right: Floats) -> Floats:
     At a pointed end all boundaries meet, so that frame takes the shares of the next open one.
     """
     width = right - left
-    opened = np.flatnonzero(width > 1e-9 * np.max(width))
+    opened = np.flatnonzero(width > POINTED * np.max(width))
     if len(opened) == 0:
         return np.zeros_like(x)
     frame = opened[np.minimum(np.searchsorted(opened, np.arange(len(x))), len(opened) - 1)]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from .._arrays import Floats
-from .._run import Run, shares
+from .._run import POINTED, Run, shares
 from .bands import Bands
 from .region import Region
 
@@ -37,23 +37,25 @@ def recompute_agents(run: Run, region: Region, first: int, x: Floats) -> Recompu
     y = run.y[: len(x)]
     outer = first == 0, first + x.shape[1] == run.agents + 1
     left, right = region.walls(y)
-    share = shares(x, left, right)
-    straight = run.law != "dsca"
-    in_shares = run.follows_walls or straight
-
-    place = share if in_shares else x
-    if straight and has_every_step(run):
+    in_shares = run.follows_walls
+    place = shares(x, left, right) if in_shares else x
+    # All laws but the paper's hold a bar's speed through a step.
+    if run.law != "dsca" and has_every_step(run):
         coefficients = np.stack([np.diff(place, axis=0) / np.diff(y)[:, None], place[:-1]])
         doubtful_area = np.zeros(x.shape[1])
     else:
         coefficients = np.asarray(CubicSpline(y, place).c)
         doubtful_area = _doubtful_area(y, place, right - left if in_shares else np.ones_like(y))
+    if right[0] - left[0] <= POINTED * region.width:
+        # A pointed start hides the first shares. The next ones show how fast they change.
+        reach = np.linspace(0, y[1] + run.bar_length, 100)
+        area = np.trapezoid(np.diff(region.walls(reach), axis=0)[0], reach)
+        doubtful_area += 2 * area * np.abs(np.diff(place[:FEWEST_FRAMES], axis=0)).max(axis=0)
     doubtful_area[[0, -1]] *= np.logical_not(outer)
     between_frames = region.peak_density * float(np.max(doubtful_area[:-1] + doubtful_area[1:]))
 
     trails = Bands(y[:-1], y[1:], y[:-1], coefficients, region.walls, in_shares, outer)
-    bar_places = (share if run.follows_walls else x)[None]
-    bars = Bands(y, y + run.bar_length, y, bar_places, region.walls, run.follows_walls, outer)
+    bars = Bands(y, y + run.bar_length, y, place[None], region.walls, in_shares, outer)
     # Quadrature far finer than the boundaries are known would only cost time.
     mean_workload = run.data.attrs["total_workload"] / run.agents
     aim = float(np.clip(between_frames / mean_workload / 30, _BEST_AIM, 1e-3))

@@ -19,7 +19,7 @@ BACKDROP = "#e6eaee"
 _DASHES = ("-", "--", "-.", ":")
 
 # The palest yellows are left out: white means swept.
-DENSITY_COLOURS = ListedColormap(mpl.colormaps["YlOrRd"](np.linspace(0.12, 0.92, 256)))
+DENSITY_COLOURS = ListedColormap(mpl.colormaps["YlOrRd"](np.linspace(0.12, 0.84, 256)))
 
 COLLISION_MARK: dict[str, Any] = {
     "linestyle": "none",

@@ -116,7 +116,7 @@ class SweepPicture:
         if self._small_team:
             self._agents.set_data((left + right) / 2, moment.fronts)
         self._collision.set_visible(run.status == "collision" and time >= run.end_time)
-        self.ax.set_title(f"t = {time:.4g}{_occasion(run, time)}", fontsize="medium")
+        self.ax.title.set(text=f"t = {time:.4g}{_occasion(run, time)}", fontsize="medium")
 
     def add_routes(self, routes: list[tuple[int, Floats]]) -> None:
         colours = [_ROUTE_COLOURS[(agent - 1) % len(_ROUTE_COLOURS)] for agent, _ in routes]
