@@ -21,7 +21,10 @@ std::string& first_failure() {
 void keep_first_failure(CPLErr level, CPLErrorNum /*number*/, const char* message) {
   if (level < CE_Failure || !first_failure().empty()) return;
   first_failure() = message;
-  std::replace(first_failure().begin(), first_failure().end(), '\n', ' ');
+  // GDAL quotes the file, and may cut it in the middle of a character.
+  const bool is_utf8 = CPLIsUTF8(message, -1) != 0;
+  const auto is_unprintable = [&](unsigned char c) { return c < ' ' || (c > '~' && !is_utf8); };
+  std::replace_if(first_failure().begin(), first_failure().end(), is_unprintable, ' ');
 }
 
 CPLHTTPResult* decline_fetch(const char* /*address*/, CSLConstList /*options*/, GDALProgressFunc /*progress*/,

@@ -146,9 +146,10 @@ class MosaicBuilder {
     for (std::size_t cell = 0; cell < tiling_.size(); ++cell) measure_and_cut(cell);
     for (std::size_t cell = 0; cell < tiling_.size(); ++cell) {
       if (whole_[cell]) add_whole(cell);
-      if (mosaic_.edges.size() > most_edges) return std::nullopt;
+      if (mosaic_.edges.size() + rim_.size() > most_edges) return std::nullopt;
     }
-    merge_equal_edges(mosaic_.edges);
+    merge_equal_edges(rim_);
+    mosaic_.edges.insert(mosaic_.edges.end(), rim_.begin(), rim_.end());
     mosaic_.total = static_cast<double>(total_);
     mosaic_.area_with_data = static_cast<double>(area_with_data_);
     return std::move(mosaic_);
@@ -173,7 +174,7 @@ class MosaicBuilder {
     whole_[cell] = part_area >= (1 - 1e-11) * cell_area;
     if (whole_[cell]) return;
     for (const Line& loop : part) {
-      for (std::size_t i = 0; i < loop.size(); ++i) add(loop[i], loop[(i + 1) % loop.size()], value);
+      for (std::size_t i = 0; i < loop.size(); ++i) add(rim_, loop[i], loop[(i + 1) % loop.size()], value);
     }
   }
 
@@ -193,7 +194,7 @@ class MosaicBuilder {
       const std::size_t other = neighbours_[i];
       const bool shared = other != Tiling::no_cell && whole_[other];
       if (shared && other < cell) continue;
-      add(corners_[i], corners_[(i + 1) % corners_.size()],
+      add(shared ? mosaic_.edges : rim_, corners_[i], corners_[(i + 1) % corners_.size()],
           tiling_.value(cell) - (shared ? tiling_.value(other) : 0));
     }
   }
@@ -204,7 +205,9 @@ class MosaicBuilder {
             std::clamp(std::nearbyint(p.y / grain_) * grain_, box_.low.y, box_.high.y)};
   }
 
-  void add(Point from, Point to, double value) { add_side(mosaic_.edges, snapped(from), snapped(to), value); }
+  void add(std::vector<Edge>& edges, Point from, Point to, double value) const {
+    add_side(edges, snapped(from), snapped(to), value);
+  }
 
   const Tiling& tiling_;
   Box box_;
@@ -213,6 +216,7 @@ class MosaicBuilder {
   double grain_;
   std::unique_ptr<FieldView> field_;
   std::vector<bool> whole_;
+  std::vector<Edge> rim_;  // edges at the border of the field or of the data, which may yet merge
   Line corners_;
   std::vector<std::size_t> neighbours_;
   long double total_ = 0;

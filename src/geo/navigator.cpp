@@ -11,12 +11,17 @@ bool Navigator::Bend::is_grazed_from(Point other) const {
 }
 
 Navigator::Navigator(const Polygons& area) {
+  const double hair = 1e-9 * bounds(area).extent();
   for (const Polygon& polygon : area) {
     std::vector<Bend> bends;
     for (const Ring& ring : polygon) {
       for (std::size_t i = 0; i + 1 < ring.size(); ++i) {
-        const Bend corner{ring[i == 0 ? ring.size() - 2 : i - 1], ring[i], ring[i + 1]};
-        if (cross(corner.at - corner.before, corner.after - corner.at) <= 0) bends.push_back(corner);
+        const Point before = ring[i == 0 ? ring.size() - 2 : i - 1];
+        const Point in = 1 / distance(before, ring[i]) * (ring[i] - before);
+        const Point out = 1 / distance(ring[i], ring[i + 1]) * (ring[i + 1] - ring[i]);
+        // Both terms bisect the corner; the first vanishes on a straight, the second on a spike.
+        const Point inward = (in - out) + Point{-in.y - out.y, in.x + out.x};
+        if (cross(in, out) <= 0) bends.push_back({before, ring[i], ring[i + 1], ring[i] + hair * inward});
       }
     }
     parts_.push_back({IndexedArea({polygon}), std::move(bends)});
@@ -26,7 +31,7 @@ Navigator::Navigator(const Polygons& area) {
 std::optional<Line> Navigator::way(Point from, Point to) const {
   for (const Part& part : parts_) {
     if (!part.area.covers(from) || !part.area.covers(to)) continue;
-    return part.area.covers(from, to) ? Line{to} : search(part, from, to);
+    return part.area.surrounds(from, to) ? Line{to} : search(part, from, to);
   }
   return std::nullopt;
 }
@@ -40,6 +45,9 @@ std::optional<Line> Navigator::search(const Part& part, Point from, Point to) {
     if (node < goal) return part.bends[node].at;
     return node == goal ? to : from;
   };
+  const auto passed_at = [&](std::size_t node) {
+    return node < goal ? part.bends[node].passed_at : place(node);
+  };
   using Step = std::tuple<double, double, std::size_t, std::size_t>;  // estimate, length so far, node, parent
   std::priority_queue<Step, std::vector<Step>, std::greater<>> steps;
   std::vector<std::size_t> parents(start + 1, unreached);
@@ -48,7 +56,7 @@ std::optional<Line> Navigator::search(const Part& part, Point from, Point to) {
     const auto [estimate, so_far, node, parent] = steps.top();
     steps.pop();
     const Point here = place(node);
-    if (parents[node] != unreached || !part.area.covers(place(parent), here)) continue;
+    if (parents[node] != unreached || !part.area.surrounds(passed_at(parent), passed_at(node))) continue;
     parents[node] = parent;
     for (std::size_t next = 0; next <= goal; ++next) {
       const Point there = place(next);
@@ -62,7 +70,7 @@ std::optional<Line> Navigator::search(const Part& part, Point from, Point to) {
   }
   if (parents[goal] == unreached) return std::nullopt;
   Line way;
-  for (std::size_t node = goal; node != start; node = parents[node]) way.push_back(place(node));
+  for (std::size_t node = goal; node != start; node = parents[node]) way.push_back(passed_at(node));
   std::reverse(way.begin(), way.end());
   return way;
 }

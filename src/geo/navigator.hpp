@@ -13,13 +13,15 @@ class Navigator {
   /// `area` is valid and oriented.
   explicit Navigator(const Polygons& area);
 
-  /// The corners of the shortest way, `to` included and `from` not. Nothing unless one polygon holds both.
+  /// The corners of the shortest way, `to` included and `from` not. Nothing unless both are inside one
+  /// polygon.
   [[nodiscard]] std::optional<Line> way(Point from, Point to) const;
 
  private:
   /// A corner that juts into the area. Shortest ways bend nowhere else.
   struct Bend {
     Point before, at, after;
+    Point passed_at;  // a hair inside the area
     [[nodiscard]] bool is_grazed_from(Point other) const;
   };
   struct Part {

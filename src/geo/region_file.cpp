@@ -1,6 +1,6 @@
 #include "region_file.hpp"
 
-#include <cpl_conv.h>
+#include <cpl_json.h>
 #include <fmt/core.h>
 #include <ogr_api.h>
 
@@ -14,7 +14,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::size_t most_corners = 100'000;
+constexpr std::size_t most_corners = 20'000;
 
 struct Feature {
   std::string name;
@@ -89,10 +89,45 @@ Contents read_with_gdal(const Source& source, const std::string& path, const cha
   return contents;
 }
 
+bool is_nested_positions(const CPLJSONObject& node, int depth) {
+  const CPLJSONArray items = node.ToArray();
+  if (node.GetType() != CPLJSONObject::Type::Array || (depth == 0 && items.Size() < 2)) return false;
+  for (int i = 0; i < items.Size(); ++i) {
+    // GDAL itself reports text in place of a number.
+    if (depth == 0 ? items[i].GetType() == CPLJSONObject::Type::Null
+                   : !is_nested_positions(items[i], depth - 1)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/// GDAL drops a ring with a missing number without a word, and a pond would vanish with it.
+void check_positions(const Source& source, const CPLJSONObject& node, int feature) {
+  const std::string type = lower_case(node.GetString("type"));
+  if ((type == "polygon" || type == "multipolygon") &&
+      !is_nested_positions(node.GetObj("coordinates"), type == "polygon" ? 2 : 3)) {
+    source.refuse(
+        fmt::format("feature {} has a corner with a missing number, or brackets at the wrong depth. "
+                    "Write each polygon as [[[x, y], [x, y], ...]]",
+                    feature));
+  }
+  if (type == "feature") check_positions(source, node.GetObj("geometry"), feature);
+  const bool lists_features = type == "featurecollection";
+  const CPLJSONArray members = node.GetArray(lists_features ? "features" : "geometries");
+  for (int i = 0; members.IsValid() && i < members.Size(); ++i)
+    check_positions(source, members[i], lists_features ? i : feature);
+}
+
 Contents read_geojson(const Source& source, const std::string& text) {
   Contents contents = read_with_gdal(source, memory_file("region.geojson", text), "GeoJSON");
+  CPLJSONDocument document;
+  if (!document.LoadMemory(text)) refuse_if_gdal_failed(source);
+  check_positions(source, document.GetRoot(), 0);
   // GDAL reports WGS 84 whenever the file is silent, but many such files are planar.
-  if (text.find("\"crs\"") == std::string::npos) contents.systems.assign(contents.systems.size(), Crs());
+  if (document.GetRoot().GetObj("crs").GetType() != CPLJSONObject::Type::Object) {
+    contents.systems.assign(contents.systems.size(), Crs());
+  }
   contents.degrees_expected = true;
   return contents;
 }
@@ -101,8 +136,12 @@ Contents read_kml(const Source& source, std::string_view text) {
   // The text is UTF-8 by now, whatever its declaration says.
   if (text.starts_with("<?xml") && text.find("?>") != std::string::npos)
     text.remove_prefix(text.find("?>") + 2);
-  return read_with_gdal(source, memory_file("region.kml", "<?xml version=\"1.0\"?>" + std::string(text)),
-                        "KML");
+  std::string plain = R"(<?xml version="1.0"?>)";
+  for (const char c : text) {
+    // Google Earth allows a space after a coordinate's comma, where GDAL would start a new point.
+    if (c != ' ' || plain.back() != ',') plain += c;
+  }
+  return read_with_gdal(source, memory_file("region.kml", plain), "KML");
 }
 
 Contents read_wkt(const Source& source, std::string text) {
@@ -150,10 +189,15 @@ Contents read_contents(const Source& source) {
   if (start.starts_with("II*") || start.starts_with("MM\0*"sv)) {
     source.refuse("it is a raster, not a boundary. Give it as workload.file");
   }
-  const std::string text(trimmed(read_text(source).utf8));
-  if (text.starts_with('{')) return read_geojson(source, text);
-  if (text.starts_with('<')) return read_kml(source, text);
-  return read_wkt(source, text);
+  const Text decoded = read_text(source);
+  const std::string text(trimmed(decoded.utf8));
+  if (!text.starts_with('{') && !text.starts_with('<')) return read_wkt(source, text);
+  try {
+    return text.starts_with('{') ? read_geojson(source, text) : read_kml(source, text);
+  } catch (const InputError& error) {
+    if (!decoded.encoding_guessed) throw;
+    throw InputError(std::string(error.what()) + ". It is not in UTF-8, which may be the cause");
+  }
 }
 
 std::string list_fields(const std::vector<Feature>& features, const std::vector<std::size_t>& fields) {

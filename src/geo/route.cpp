@@ -124,14 +124,14 @@ bool add_spur(std::vector<Patch>& headlands, const Polygon& gap, double width, c
   Ring loop = gap.front();
   auto [patch, foot] = nearest_patch(headlands, bounds(loop).centre());
   const std::optional<Point> tip = dash_into(loop, foot.place, width);
-  if (tip && distance(*tip, foot.place) < 4 * width && drivable.covers(foot.place, *tip)) {
+  if (tip && distance(*tip, foot.place) < 4 * width && drivable.surrounds(foot.place, *tip)) {
     patch->spurs.push_back({foot, {*tip}});
     return true;
   }
   loop.pop_back();
   for (auto entry = loop.begin(); entry != loop.end(); ++entry) {
     std::tie(patch, foot) = nearest_patch(headlands, *entry);
-    if (distance(foot.place, *entry) > width || !drivable.covers(foot.place, *entry)) continue;
+    if (distance(foot.place, *entry) > width || !drivable.surrounds(foot.place, *entry)) continue;
     std::rotate(loop.begin(), entry, loop.end());
     loop.push_back(loop.front());
     patch->spurs.push_back({foot, loop});
@@ -252,6 +252,13 @@ class Driver {
         return true;
       };
       if (std::find_if(lines.begin(), lines.end(), extend) == lines.end()) lines.push_back(line);
+    }
+    // GEOS, and so most GIS, takes a closed line for a ring and can leave holes in its buffer.
+    for (Line& line : lines) {
+      if (distance(line.front(), line.back()) < 1e-6 * width_) {
+        line.push_back(line[0] +
+                       std::min(1.0, width_ / 4 / distance(line[0], line[1])) * (line[1] - line[0]));
+      }
     }
     return lines;
   }

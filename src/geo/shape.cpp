@@ -157,9 +157,9 @@ bool IndexedArea::covers(Point point) const {
   return truth(GEOSPreparedIntersects_r(geos(), index_.get(), place.get()));
 }
 
-bool IndexedArea::covers(Point from, Point to) const {
+bool IndexedArea::surrounds(Point from, Point to) const {
   if (from == to) return covers(from);
-  return truth(GEOSPreparedCovers_r(geos(), index_.get(), to_line({from, to}).get()));
+  return truth(GEOSPreparedContainsProperly_r(geos(), index_.get(), to_line({from, to}).get()));
 }
 
 bool IndexedArea::is_within(double reach, Point from, Point to) const {

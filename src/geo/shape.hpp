@@ -41,7 +41,8 @@ class IndexedArea {
  public:
   explicit IndexedArea(const Polygons& polygons);
   [[nodiscard]] bool covers(Point point) const;
-  [[nodiscard]] bool covers(Point from, Point to) const;
+  /// Whether a segment is inside without touching the border, which is far quicker to tell than with.
+  [[nodiscard]] bool surrounds(Point from, Point to) const;
   [[nodiscard]] bool is_within(double reach, Point from, Point to) const;
 
  private:

@@ -12,7 +12,7 @@
 namespace sweepsim::geo {
 namespace {
 
-constexpr std::size_t most_samples = 1'000'000;
+constexpr std::size_t most_samples = 500'000;
 
 class VoronoiCells final : public Tiling {
  public:
