@@ -24,7 +24,9 @@ add_executable(
   route_files.cpp
   shape.cpp
   text.cpp
-  voronoi.cpp)
+  voronoi.cpp
+  ../text.cpp)
+target_include_directories(sweepsim-geo PRIVATE ../../include)
 target_compile_features(sweepsim-geo PRIVATE cxx_std_20)
 target_link_libraries(sweepsim-geo PRIVATE Boost::headers fmt::fmt GDAL::GDAL GEOS::geos_c Iconv::Iconv
                                            nlohmann_json::nlohmann_json)

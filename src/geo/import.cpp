@@ -143,7 +143,6 @@ Mosaic map_on_field(const Source& source, const ImportRequest& request, const Pl
 
 ImportedField map_alone(const Source& source, const ImportRequest& request) {
   std::optional<Crs> crs = chosen_crs(source, request.workload_crs);
-  if (!crs) crs = chosen_crs({source.path, "region", source.warnings}, request.region_crs);
   const auto map = open_workload(source, request.workload_column, crs && !crs->is_geographic());
   if (!crs) crs = map->declared_crs();
   if (!crs) crs = map->names_degrees() ? Crs::wgs84() : guess_crs(source, map->span(), false);

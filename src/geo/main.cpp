@@ -88,7 +88,7 @@ Json answer_paths(const Json& request, Warnings& warnings) {
     throw InputError(
         "--plans needs longitude and latitude, but this field is planar. Leave it out, or run the scenario "
         "again "
-        "with region.crs set");
+        "with region.crs or workload.crs set");
   }
 
   const std::vector<Assignment> assignments = assign_routes(run, request.at("tool_width"), warnings);

@@ -1,17 +1,12 @@
 // How sweepsim-geo tells users what is wrong, or what it has assumed.
 #pragma once
 
-#include <stdexcept>
 #include <string>
 #include <vector>
 
-namespace sweepsim::geo {
+#include "sweepsim/error.hpp"
 
-/// A fault that the user can cure by changing the input.
-class InputError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
+namespace sweepsim::geo {
 
 using Warnings = std::vector<std::string>;
 

@@ -10,7 +10,6 @@ namespace sweepsim::geo {
 namespace {
 
 constexpr double most_lanes = 20'000;
-constexpr std::size_t most_agents = 2'000;
 
 /// A function of y, straight between its points and level beyond them.
 class Profile {
@@ -132,11 +131,7 @@ void add_times(const StoredRun& run, Assignment& assignment) {
   }
 }
 
-void check_size(const Polygons& field, std::size_t agents, double tool_width) {
-  if (agents > most_agents) {
-    throw InputError(fmt::format("it has {} agents, and routes are planned for at most {}. Run it with fewer",
-                                 agents, most_agents));
-  }
+void check_width(const Polygons& field, double tool_width) {
   const Box box = bounds(field);
   const double narrowest = lane_count(field, best_heading(field)) / most_lanes;
   if (tool_width < narrowest || tool_width > 1000 * box.extent()) {
@@ -157,7 +152,7 @@ double Assignment::route_length() const {
 
 std::vector<Assignment> assign_routes(const StoredRun& run, double tool_width, Warnings& warnings) {
   const Polygons field = field_of(run);
-  check_size(field, run.final_workload.size(), tool_width);
+  check_width(field, tool_width);
   const Trails trails(run, bounds(field));
   const RoutePlanner planner(field, tool_width);
 

@@ -103,7 +103,7 @@ std::string read_start(const Source& source, std::size_t bytes) {
   std::ifstream file(source.path, std::ios::binary);
   std::string start(file ? std::min<std::uintmax_t>(bytes, fs::file_size(source.path)) : 0, '\0');
   if (!file.read(start.data(), static_cast<std::streamsize>(start.size()))) {
-    throw std::runtime_error(source.about("cannot read it: " + std::generic_category().message(errno)));
+    throw IoError(source.about("cannot read it: " + std::generic_category().message(errno)));
   }
   if (start.empty()) source.refuse("the file is empty. Export it again");
   return start;
@@ -128,14 +128,6 @@ Text read_text(const Source& source) {
   if (utf8->starts_with("\ufeff")) utf8->erase(0, 3);
   unify_line_ends(*utf8);
   return {std::move(*utf8), guessed};
-}
-
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& c : lower) {
-    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
-  }
-  return lower;
 }
 
 std::string_view trimmed(std::string_view text) {

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "messages.hpp"
+#include "sweepsim/text.hpp"
 
 namespace sweepsim::geo {
 
@@ -19,7 +20,6 @@ struct Text {
 
 Text read_text(const Source& source);
 
-std::string lower_case(std::string_view text);
 /// Without leading and trailing spaces, no-break ones included.
 std::string_view trimmed(std::string_view text);
 /// Short and printable enough for a message.
