@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+
+#include "sweepsim/parallel/communicator.hpp"
+
+namespace boost::mpi {
+class environment;
+}
+
+namespace sweepsim::parallel {
+
+/// Starts MPI if a launcher started this process. Run directly, the program is one rank and skips MPI's
+/// start-up.
+class Session {
+ public:
+  Session();
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+  ~Session();
+
+  Communicator& world() { return *world_; }
+
+  /// Throws if Slurm started several tasks and MPI did not join them.
+  void require_joined_tasks() const;
+  /// Ends every rank, after an error that the others may not have seen.
+  [[noreturn]] void abort(int code);
+
+  /// Whether this is the first process, by the launcher's variables alone.
+  static bool is_first_process();
+
+ private:
+  std::unique_ptr<boost::mpi::environment> environment_;
+  std::unique_ptr<Communicator> world_;
+};
+
+}  // namespace sweepsim::parallel

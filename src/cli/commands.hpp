@@ -1,0 +1,48 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "sweepsim/parallel/communicator.hpp"
+#include "sweepsim/stopwatch.hpp"
+
+namespace sweepsim::cli {
+
+enum ExitCode : int { done = 0, failure = 1, bad_input = 2, ended_early = 3, resumable = 75 };
+
+/// Of `run` and `study`.
+struct RunArguments {
+  std::string input;
+  std::string output;
+  std::vector<std::string> overrides;
+  std::string max_wall_time;
+  bool json = false;
+  bool force = false;
+  bool quiet = false;
+  bool resume = false;
+  bool profile = false;
+  Stopwatch clock;
+};
+
+struct InfoArguments {
+  std::string input;
+  bool json = false;
+};
+
+struct PathsArguments {
+  std::string input;
+  std::string output;
+  std::string waypoints;
+  std::string plans;
+  double tool_width = 0;
+  double altitude = 20;
+  bool force = false;
+};
+
+// Each is collective, and returns the exit code.
+
+ExitCode run_command(const RunArguments& arguments, parallel::Communicator& comm);
+ExitCode info_command(const InfoArguments& arguments, parallel::Communicator& comm);
+ExitCode paths_command(const PathsArguments& arguments, parallel::Communicator& comm);
+
+}  // namespace sweepsim::cli

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "sweepsim/stopwatch.hpp"
+
+namespace sweepsim::cli {
+
+// All of these go to standard error.
+
+void print_error(const std::string& message);
+void print_warning(const std::string& message);
+
+/// A bar with the time left on a terminal, and a line now and then in a log.
+class Progress {
+ public:
+  /// `unit` is what is counted, such as "step".
+  explicit Progress(std::string unit);
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+  ~Progress();
+
+  void show(std::int64_t done, std::int64_t total);
+
+ private:
+  std::string unit_;
+  bool on_terminal_;
+  Stopwatch clock_;
+  std::int64_t first_ = -1;  // done before this attempt
+  double next_showing_;
+};
+
+}  // namespace sweepsim::cli

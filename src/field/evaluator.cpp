@@ -1,0 +1,151 @@
+#include "sweepsim/field/evaluator.hpp"
+
+#include <algorithm>
+
+#include "kernels.hpp"
+
+namespace sweepsim::field {
+namespace {
+
+/// A few registers of this many values stay in the first-level cache.
+constexpr std::size_t block = 256;
+constexpr std::size_t widest_vector = 8;
+enum Slot : int { x_slot, y_slot, out_slot, first_free_slot };
+
+std::array<int, 3> operands(const Node& node) { return {node.a, node.b, node.c}; }
+
+/// The graph as it is run: division by a uniform becomes multiplication, and a*b + c one operation.
+struct Plan {
+  std::vector<Node> nodes;
+  std::vector<bool> varies;
+  std::vector<int> readers;
+
+  int push(const Node& node, bool leaf_varies = false) {
+    nodes.push_back(node);
+    varies.push_back(leaf_varies ||
+                     std::ranges::any_of(operands(node), [&](int i) { return i >= 0 && varies[i]; }));
+    return int(nodes.size()) - 1;
+  }
+
+  Plan(const Formula& formula, bool y_varies) {
+    std::vector<int> moved;
+    const auto at = [&](int i) { return i < 0 ? -1 : moved[i]; };
+    for (const Node& source : formula.nodes()) {
+      Node node{source.op, at(source.a), at(source.b), at(source.c), source.value};
+      if (node.op == Op::divide && varies[node.a] && !varies[node.b]) {
+        node = {Op::multiply, node.a, push({Op::divide, push({.value = 1}), node.b})};
+      }
+      moved.push_back(push(node, node.op == Op::x || (node.op == Op::y && y_varies)));
+    }
+    // The result must come from an instruction, which writes it to the caller's array.
+    const int root = moved.back();
+    if (!varies[root] || nodes[root].a < 0) push({Op::multiply, root, push({.value = 1})}, true);
+
+    readers.resize(nodes.size());
+    for (const Node& node : nodes) {
+      for (const int operand : operands(node)) {
+        if (operand >= 0) ++readers[operand];
+      }
+    }
+    readers.back() = 1;
+    const auto fusable = [&](int i) { return varies[i] && nodes[i].op == Op::multiply && readers[i] == 1; };
+    for (Node& node : nodes) {
+      if (node.op != Op::add) continue;
+      if (fusable(node.b)) std::swap(node.a, node.b);
+      if (!fusable(node.a)) continue;
+      readers[node.a] = 0;
+      node = {Op::multiply_add, nodes[node.a].a, nodes[node.a].b, node.b};
+    }
+  }
+};
+
+}  // namespace
+
+Evaluator::Evaluator(const Formula& formula, Shape shape) {
+  Plan plan(formula, shape == Shape::points);
+  const int count = int(plan.nodes.size());
+  std::vector<int> slot_of(count, -1);
+  std::vector<std::size_t> sizes(first_free_slot);
+  std::vector<int> free_slots;
+  const auto new_slot = [&](std::size_t size) {
+    sizes.push_back(size);
+    return int(sizes.size()) - 1;
+  };
+
+  for (int i = 0; i < count; ++i) {
+    const Node& node = plan.nodes[i];
+    if (!plan.varies[i] || plan.readers[i] == 0) continue;
+    if (node.a < 0) {
+      slot_of[i] = node.op == Op::x ? x_slot : y_slot;
+      continue;
+    }
+    Instruction instruction{.op = node.op};
+    for (int k = 0; k < 3; ++k) {
+      const int operand = operands(node)[k] < 0 ? node.a : operands(node)[k];
+      if (slot_of[operand] < 0) slot_of[operand] = new_slot(widest_vector);
+      instruction.operand[k] = slot_of[operand];
+      instruction.mask[k] = plan.varies[operand] ? ~std::size_t{0} : 0;
+    }
+    for (const int operand : operands(node)) {
+      if (operand >= 0 && plan.varies[operand] && --plan.readers[operand] == 0 &&
+          slot_of[operand] >= first_free_slot) {
+        free_slots.push_back(slot_of[operand]);
+      }
+    }
+    if (free_slots.empty()) free_slots.push_back(new_slot(block));
+    instruction.target = slot_of[i] = i == count - 1 ? int(out_slot) : free_slots.back();
+    free_slots.pop_back();
+    program_.push_back(instruction);
+  }
+
+  std::size_t total = 0;
+  for (const std::size_t size : sizes) total += size;
+  storage_.resize(total);
+  double* next = storage_.data();
+  for (const std::size_t size : sizes) {
+    slots_.push_back(next);
+    next += size;
+  }
+
+  std::vector<int> uniform_of(count, -1);
+  const auto at = [&](int i) { return i < 0 ? -1 : uniform_of[i]; };
+  for (int i = 0; i < count; ++i) {
+    if (plan.varies[i]) continue;
+    const Node& node = plan.nodes[i];
+    uniform_of[i] = int(uniforms_.size());
+    uniforms_.push_back({{node.op, at(node.a), at(node.b), at(node.c), node.value},
+                         slot_of[i] < 0 ? nullptr : slots_[slot_of[i]]});
+  }
+  uniform_values_.resize(uniforms_.size());
+  refresh_uniforms(0);
+}
+
+Evaluator::~Evaluator() = default;
+
+void Evaluator::refresh_uniforms(double y) {
+  const auto at = [&](int i) { return i < 0 ? 0 : uniform_values_[i]; };
+  for (std::size_t i = 0; i < uniforms_.size(); ++i) {
+    const auto& [node, lanes] = uniforms_[i];
+    const double leaf = node.op == Op::y ? y : node.value;
+    uniform_values_[i] = node.a < 0 ? leaf : apply(node.op, at(node.a), at(node.b), at(node.c));
+    if (lanes != nullptr) std::fill_n(lanes, widest_vector, uniform_values_[i]);
+  }
+  last_y_ = y;
+}
+
+void Evaluator::row(const double* x, double y, std::size_t count, double* out) {
+  if (y != last_y_) refresh_uniforms(y);
+  points(x, x, count, out);
+}
+
+void Evaluator::points(const double* x, const double* y, std::size_t count, double* out) {
+  for (std::size_t first = 0; first < count; first += block) {
+    // No instruction writes to these two.
+    slots_[x_slot] = const_cast<double*>(x + first);
+    slots_[y_slot] = const_cast<double*>(y + first);
+    slots_[out_slot] = out + first;
+    execute(program_.data(), program_.size(), slots_.data(), std::min(block, count - first));
+  }
+}
+
+}  // namespace sweepsim::field

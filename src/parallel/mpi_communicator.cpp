@@ -1,0 +1,78 @@
+#include <array>
+#include <boost/mpi/collectives/all_reduce.hpp>
+#include <boost/mpi/collectives/broadcast.hpp>
+#include <boost/mpi/communicator.hpp>
+#include <boost/mpi/operations.hpp>
+
+#include "sweepsim/parallel/communicator.hpp"
+
+namespace sweepsim::parallel {
+namespace {
+
+namespace mpi = boost::mpi;
+
+class MpiCommunicator final : public Communicator {
+ public:
+  explicit MpiCommunicator(MPI_Comm comm)
+      : comm_(comm, mpi::comm_duplicate), rank_(comm_.rank()), size_(comm_.size()) {}
+
+  [[nodiscard]] int rank() const override { return rank_; }
+  [[nodiscard]] int size() const override { return size_; }
+
+  /// Boost.MPI's request objects allocate, which the step loop must not, so this posts plain requests.
+  void exchange(const double* to_left, const double* to_right, double* from_left, double* from_right,
+                std::size_t count) override {
+    std::array<MPI_Request, 4> requests{};
+    int posted = 0;
+    const auto post = [&](int peer, const double* out, double* in) {
+      if (peer < 0 || peer >= size_) return;
+      BOOST_MPI_CHECK_RESULT(MPI_Irecv, (in, int(count), MPI_DOUBLE, peer, 0, comm_, &requests[posted++]));
+      BOOST_MPI_CHECK_RESULT(MPI_Isend, (out, int(count), MPI_DOUBLE, peer, 0, comm_, &requests[posted++]));
+    };
+    post(rank_ - 1, to_left, from_left);
+    post(rank_ + 1, to_right, from_right);
+    if (posted > 0) BOOST_MPI_CHECK_RESULT(MPI_Waitall, (posted, requests.data(), MPI_STATUSES_IGNORE));
+  }
+
+  void all_reduce(std::span<double> values, Reduce how) override {
+    if (how == Reduce::sum) {
+      // NOLINTNEXTLINE(modernize-use-transparent-functors): Boost.MPI knows only the typed form as MPI_SUM
+      mpi::all_reduce(comm_, mpi::inplace(values.data()), int(values.size()), std::plus<double>());
+    } else {
+      mpi::all_reduce(comm_, mpi::inplace(values.data()), int(values.size()), mpi::maximum<double>());
+    }
+  }
+
+  void broadcast(std::string& bytes, int root) override {
+    constexpr std::size_t most_a_call = 1 << 30;
+    std::size_t size = bytes.size();
+    mpi::broadcast(comm_, size, root);
+    bytes.resize(size);
+    for (std::size_t done = 0; done < size; done += most_a_call) {
+      mpi::broadcast(comm_, &bytes[done], int(std::min(most_a_call, size - done)), root);
+    }
+  }
+
+  int ranks_on_node() override {
+    if (ranks_on_node_ == 0) {
+      MPI_Comm node = MPI_COMM_NULL;
+      BOOST_MPI_CHECK_RESULT(MPI_Comm_split_type, (comm_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
+      ranks_on_node_ = mpi::communicator(node, mpi::comm_take_ownership).size();
+    }
+    return ranks_on_node_;
+  }
+
+  [[nodiscard]] MPI_Comm handle() const override { return comm_; }
+
+ private:
+  mpi::communicator comm_;
+  int rank_;
+  int size_;
+  int ranks_on_node_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Communicator> over_mpi(MPI_Comm comm) { return std::make_unique<MpiCommunicator>(comm); }
+
+}  // namespace sweepsim::parallel

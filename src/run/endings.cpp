@@ -1,0 +1,114 @@
+#include "simulation.hpp"
+#include "sweepsim/parallel/exact_sums.hpp"
+#include "sweepsim/store/summary_attributes.hpp"
+
+namespace sweepsim::run {
+namespace {
+
+void add_stripes(store::File& file, const model::TimeGrid& grid, std::int64_t stripes,
+                 std::vector<double> starts) {
+  std::vector<double> numbers;
+  std::vector<double> ends;
+  for (std::int64_t k = 0; k < stripes; ++k) {
+    numbers.push_back(double(k));
+    ends.push_back(grid.time(grid.end_of_part(k, stripes)));
+  }
+  starts.resize(stripes, std::numeric_limits<double>::quiet_NaN());
+  file.put_axis("stripe", "stripe, from the bottom", numbers, store::Type::whole);
+  file.put("stripe_end", "when the bars leave each stripe", {"stripe"}, ends);
+  file.put("stripe_start", "when the sweep of each stripe may begin", {"stripe"}, starts);
+}
+
+}  // namespace
+
+/// Also settles the summary's wall time, which is the same on every rank.
+store::ResultFile::Finish Simulation::finishing(Summary& summary) {
+  summary.agents = problem_.agents;
+  summary.ranks = comm_.size();
+  summary.partition_time = problem_.partition_time();
+  summary.optimal_time = problem_.optimal_time(summary.total_workload);
+  if (summary.sweep_time) summary.time_error = *summary.sweep_time - summary.optimal_time;
+  summary.wall_seconds = earlier_seconds_ + options_.clock.seconds();
+  comm_.all_reduce({&summary.wall_seconds, 1}, parallel::Reduce::max);
+  return [this, summary](store::File& file) {
+    for (const auto& [name, value] : store::to_attributes(summary)) file.set(name, value);
+    if (ledger_->stripes() > 0) add_stripes(file, grid_, ledger_->stripes(), ledger_->starts());
+  };
+}
+
+Summary Simulation::complete() {
+  if (ledger_->stripes() > 0) recorder_->flush();  // closes the last stripes
+  const double* workload = block_->column(model::workload_column);
+  std::vector<double> finish_times(agents_.count);
+  ledger_->finish_times(workload, block_->column(model::lag_column), finish_times.data());
+  double sweep_time = std::ranges::max(finish_times);
+  comm_.all_reduce({&sweep_time, 1}, parallel::Reduce::max);
+  const double total =
+      parallel::exact_moments(comm_, {{workload, finish_times.size()}}, problem_.agents)[0].sum;
+  Summary summary{.status = "completed",
+                  .steps = grid_.steps(),
+                  .total_workload = total,
+                  .sweep_time = sweep_time,
+                  .end_time = sweep_time};
+  if (file_) {
+    recorder_->record_tail(*block_, sweep_time);
+    recorder_->flush();
+    file_->write_by_agent("final_workload", workload);
+    file_->write_by_agent("finish_time", finish_times.data());
+  }
+  const auto finish = finishing(summary);
+  if (file_) file_->publish(finish);
+  return summary;
+}
+
+Summary Simulation::unfinished(const std::string& status, double time) {
+  if (file_) {
+    const std::vector<double> unknown(agents_.count, std::numeric_limits<double>::quiet_NaN());
+    file_->write_by_agent("final_workload", unknown.data());
+    file_->write_by_agent("finish_time", unknown.data());
+  }
+  double total = comm_.is_root() ? field::total_workload(problem_.terrain).value : 0;
+  comm_.all_reduce({&total, 1}, parallel::Reduce::max);
+  return {.status = status, .steps = block_->step(), .total_workload = total, .end_time = time};
+}
+
+Summary Simulation::end_at_mishap(double time) {
+  // Of the ranks that met it at that very time, the one with the lowest agent speaks.
+  const model::Mishap mine = block_->mishap();
+  double negated_agent = mine.time == time ? -double(mine.agent) : -field::infinity;
+  comm_.all_reduce({&negated_agent, 1}, parallel::Reduce::max);
+  const auto agent = std::int64_t(-negated_agent);
+  const bool speaks = mine.time == time && mine.agent == agent;
+  std::array details{speaks ? double(mine.step) : 0, speaks ? double(mine.diverged) : 0};
+  comm_.all_reduce(details, parallel::Reduce::max);
+  auto step = std::int64_t(details[0]);
+  const bool diverged = details[1] > 0;
+
+  // The other ranks have run past it, so all take the batch again up to that step.
+  if (file_) {
+    block_->rewind();
+    block_->advance(step, recorder_->plan(block_->step(), step));
+    recorder_->commit();
+    recorder_->record_mishap(*block_, time, diverged);
+    recorder_->flush();
+  }
+  Summary summary = unfinished(diverged ? "diverged" : "collision", time);
+  summary.steps = step + 1;
+  if (!diverged) {
+    summary.collision_time = time;
+    summary.collision_agent = agent + 1;
+  }
+  const auto finish = finishing(summary);
+  if (file_) file_->publish(finish);
+  return summary;
+}
+
+Summary Simulation::stop() {
+  if (file_) checkpoint();
+  Summary summary = unfinished("stopped", grid_.time(block_->step()));
+  const auto finish = finishing(summary);
+  if (file_) file_->set_aside(!attempt_.holds_a_result, finish);
+  return summary;
+}
+
+}  // namespace sweepsim::run

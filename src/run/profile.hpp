@@ -1,0 +1,31 @@
+#pragma once
+
+#include "sweepsim/run/run.hpp"
+
+namespace sweepsim::run {
+
+/// Where one rank's time went. It stands between the block and the communicator, to time the exchanges.
+class Profile final : public model::Neighbours {
+ public:
+  Profile(bool enabled, parallel::Communicator& comm) : enabled_(enabled), comm_(comm) {}
+
+  void exchange(const double* to_left, const double* to_right, double* from_left, double* from_right,
+                std::size_t count) override {
+    timed(enabled_ ? &waiting : nullptr,
+          [&] { comm_.exchange(to_left, to_right, from_left, from_right, count); });
+  }
+
+  /// Collective. What the parts leave of `total` went into the law and the integrator.
+  [[nodiscard]] std::vector<std::pair<std::string, Spread>> over_ranks(double total) const;
+
+  double setup = 0;
+  double integrals = 0;
+  double waiting = 0;
+  double output = 0;
+
+ private:
+  bool enabled_;
+  parallel::Communicator& comm_;
+};
+
+}  // namespace sweepsim::run

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include "sweepsim/model/block.hpp"
+#include "sweepsim/model/ledger.hpp"
+#include "sweepsim/run/footprint.hpp"
+#include "sweepsim/store/result_file.hpp"
+
+namespace sweepsim::run {
+
+/// Collects the block's state at the steps that the file or the ledger needs, in a buffer of fixed size, and
+/// turns it into frames. Calls that may write are collective.
+class Recorder {
+ public:
+  /// `file` may be null.
+  Recorder(const scenario::Scenario& scenario, model::Ledger& ledger, store::ResultFile* file,
+           parallel::Communicator& comm);
+
+  /// The frame at t = 0.
+  void record_start(const model::Block& block);
+
+  /// Makes room for the samples due after step `from` and up to `to`. If they cannot all fit, it lowers `to`
+  /// to the end of a window. The samples count only once `commit` follows.
+  std::span<const model::Sample> plan(std::int64_t from, std::int64_t& to);
+  void commit();
+
+  /// A last frame at `time`, inside the block's next step. Unless that step `diverges`, the block takes it.
+  void record_mishap(model::Block& block, double time, bool diverges);
+  /// The frames after T_p and up to `end_time`, from the final state.
+  void record_tail(const model::Block& block, double end_time);
+
+  void flush();
+
+ private:
+  struct Entry {
+    double time = 0;
+    bool is_frame = false;
+    bool ends_stripe = false;
+  };
+
+  model::Sample sample_in(std::size_t slot, std::int64_t step);
+  void push_frame(const model::Block& block, double time);
+  /// Turns positions into x, and lags into work done.
+  void convert(std::size_t slot, double time);
+
+  const model::Problem& problem_;
+  model::TimeGrid grid_;
+  model::Ledger& ledger_;
+  store::ResultFile* file_;
+  parallel::Communicator& comm_;
+  std::int64_t frames_;
+  std::int64_t agents_;
+  Footprint need_;
+  Eigen::ArrayXXd positions_, workloads_, lags_;  // a column a slot
+  std::vector<Entry> entries_;
+  std::size_t committed_ = 0;
+  std::vector<model::Sample> planned_;
+};
+
+}  // namespace sweepsim::run

@@ -1,0 +1,178 @@
+#include "simulation.hpp"
+
+#include <fmt/core.h>
+
+#include "sweepsim/store/reader.hpp"
+
+namespace sweepsim::run {
+
+Outcome simulate(const scenario::Scenario& scenario, const Options& options, parallel::Communicator& comm) {
+  require_fit(scenario, comm, !options.output.empty());
+  const Attempt attempt(scenario, options, comm);
+  if (attempt.start == Attempt::Start::already_done)
+    return {.summary = attempt.finished, .was_already_done = true};
+  return Simulation(scenario, options, attempt, comm).run();
+}
+
+Simulation::Simulation(const scenario::Scenario& scenario, const Options& options, const Attempt& attempt,
+                       parallel::Communicator& comm)
+    : scenario_(scenario),
+      problem_(scenario.problem),
+      options_(options),
+      attempt_(attempt),
+      comm_(comm),
+      grid_(problem_),
+      agents_(parallel::block_of(problem_.agents, comm.rank(), comm.size())),
+      need_(footprint(scenario, comm.size(), !attempt.output.empty())),
+      profile_(options.profile, comm) {
+  parallel::together(comm, [&] {
+    block_ = std::make_unique<model::Block>(problem_, agents_, problem_.agents / comm.size(), profile_);
+    ledger_ = std::make_unique<model::Ledger>(problem_, agents_);
+  });
+  if (options.profile) block_->time_integrals(profile_.integrals);
+  const bool resumes = attempt.start == Attempt::Start::from_checkpoint;
+  timed(&profile_.output, [&] {
+    if (attempt.output.empty()) return;
+    file_ = std::make_unique<store::ResultFile>(attempt.output, scenario, scenario.frames + need_.tail_frames,
+                                                resumes ? std::optional(resume()) : std::nullopt, comm);
+  });
+  parallel::together(comm,
+                     [&] { recorder_ = std::make_unique<Recorder>(scenario, *ledger_, file_.get(), comm); });
+  if (!resumes) recorder_->record_start(*block_);
+  profile_.setup = options.clock.seconds() - profile_.output;
+}
+
+void Simulation::warn(const std::string& message) const {
+  if (comm_.is_root() && options_.warn) options_.warn(message);
+}
+
+Outcome Simulation::run() {
+  // Batches grow and shrink to take about a tenth of a second. Where they end has no effect on the results.
+  const std::int64_t shortest =
+      model::window_steps * std::clamp<std::int64_t>(200'000 / need_.largest_block, 1, 8);
+  std::int64_t batch = shortest;
+  double last_checkpoint = 0;
+  Outcome outcome{.method = block_->integrals().method()};
+  while (outcome.summary.status.empty()) {
+    if (comm_.is_root() && options_.progress) options_.progress(block_->step(), grid_.steps());
+    const std::int64_t from = block_->step();
+    const Verdict verdict = take_batch(batch);
+    if (verdict.batch_seconds < 0.05 && block_->step() - from == batch)
+      batch *= verdict.batch_seconds < 0.01 ? 4 : 2;
+    if (verdict.batch_seconds > 0.2) batch = std::max(shortest, batch / 2 / shortest * shortest);
+
+    timed(&profile_.output, [&] {
+      if (verdict.mishap_time < field::infinity) {
+        outcome.summary = end_at_mishap(verdict.mishap_time);
+      } else if (block_->step() == grid_.steps()) {
+        outcome.summary = complete();
+      } else if (must_stop(verdict)) {
+        outcome.summary = stop();
+      } else if (file_ && verdict.elapsed - last_checkpoint >= scenario_.checkpoint_interval) {
+        checkpoint();
+        last_checkpoint = verdict.elapsed + checkpoint_seconds_;
+      }
+    });
+  }
+  outcome.profile = profile_.over_ranks(options_.clock.seconds());
+  return outcome;
+}
+
+Simulation::Verdict Simulation::take_batch(std::int64_t steps) {
+  std::int64_t end = std::min(grid_.steps(), block_->step() + steps);
+  std::span<const model::Sample> samples;
+  timed(&profile_.output, [&] { samples = recorder_->plan(block_->step(), end); });
+  const Stopwatch batch;
+  block_->mark();
+  block_->advance(end, samples);
+
+  const field::Integrals& integrals = block_->integrals();
+  const std::optional<field::BadValue> bad = integrals.bad_density();
+  std::array news{-block_->mishap().time,  options_.clock.seconds(),
+                  batch.seconds(),         double(options_.stop_requested && options_.stop_requested()),
+                  double(bad.has_value()), double(integrals.gave_up())};
+  timed(&profile_.waiting, [&] { comm_.all_reduce(news, parallel::Reduce::max); });
+  const auto [negated_mishap_time, elapsed, batch_seconds, stop, bad_density, gave_up] = news;
+
+  if (bad_density > 0) {
+    parallel::together(comm_, [&] {
+      if (bad)
+        throw InputError(fmt::format("{}: workload.density: {}", scenario_.name, scenario::describe(*bad)));
+    });
+  }
+  const bool mishap = -negated_mishap_time < field::infinity;
+  if (!mishap) recorder_->commit();
+  if (gave_up > 0 && !mishap && !std::exchange(warned_of_integrals_, true)) {
+    warn(fmt::format(
+        "{}: workload.density: it is so intricate near y = {:.4g} that some integrals fall short of 1e-8",
+        scenario_.name, grid_.height(grid_.time(end))));
+  }
+  return {-negated_mishap_time, elapsed, batch_seconds, stop > 0};
+}
+
+bool Simulation::must_stop(const Verdict& verdict) const {
+  // The next batch may be twice as long. A stop also writes a checkpoint and a copy of the frames so far.
+  constexpr double slow_disk = 100e6;
+  const double state_bytes = 8 * double(problem_.agents * model::state_columns(problem_));
+  const double copy_bytes = file_ ? std::min(1.1e9, store::result_bytes(scenario_, file_->frames())) : 0;
+  const double to_stop = std::max(2 * checkpoint_seconds_, state_bytes / slow_disk) + copy_bytes / slow_disk;
+  const double margin = std::min(2.0, 0.1 * options_.max_wall_seconds);
+  return verdict.stop ||
+         verdict.elapsed + 2 * verdict.batch_seconds + to_stop + margin >= options_.max_wall_seconds;
+}
+
+store::StateArrays Simulation::state_arrays() {
+  store::StateArrays arrays;
+  for (std::int64_t k = 0; k < model::state_columns(problem_); ++k) arrays.push_back(block_->column(k));
+  for (std::int64_t k = 0; k < ledger_->stripes(); ++k) arrays.push_back(ledger_->gathered(k));
+  return arrays;
+}
+
+void Simulation::checkpoint() {
+  const Stopwatch watch;
+  recorder_->flush();
+  file_->flush();
+  store::write_checkpoint(
+      attempt_.output,
+      {scenario_.resolved, scenario_.fingerprint, problem_.agents, block_->step(),
+       std::int64_t(file_->frames()), earlier_seconds_ + options_.clock.seconds(), ledger_->starts()},
+      state_arrays(), comm_);
+  checkpoint_seconds_ = watch.seconds();
+  comm_.all_reduce({&checkpoint_seconds_, 1}, parallel::Reduce::max);
+}
+
+/// Returns the number of frames that the checkpoint vouches for.
+std::size_t Simulation::resume() {
+  for (int tried = 0;; ++tried) {
+    const std::filesystem::path checkpoint = parallel::from_root(comm_, [&] {
+      const auto found = store::checkpoints_of(attempt_.output);
+      return tried < int(found.size()) ? found[tried].string() : "";
+    });
+    if (checkpoint.empty()) {
+      throw InputError(
+          fmt::format("{}: the checkpoint is damaged; start afresh with --force and without --resume",
+                      attempt_.output.string()));
+    }
+    try {
+      parallel::on_root(comm_, [&] {
+        if (store::read_bookmark(checkpoint).agents != problem_.agents)
+          throw InputError("it is of another run");
+      });
+      const store::Bookmark bookmark = store::read_checkpoint(checkpoint, state_arrays(), comm_);
+      block_->resume_at(bookmark.step);
+      ledger_->starts() = bookmark.stripe_starts;
+      earlier_seconds_ = bookmark.wall_seconds;
+      if (tried > 0) {
+        warn(fmt::format("{}: the last checkpoint is damaged; going on from the one before it",
+                         attempt_.output.string()));
+        // Otherwise the next checkpoint would push the good one out in favour of the damaged one.
+        parallel::on_root(comm_, [&] { store::remove_file(store::checkpoints_of(attempt_.output).front()); });
+      }
+      return bookmark.frames;
+    } catch (const InputError&) {
+      continue;
+    }
+  }
+}
+
+}  // namespace sweepsim::run

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "attempt.hpp"
+#include "profile.hpp"
+#include "recorder.hpp"
+#include "sweepsim/store/checkpoint.hpp"
+
+namespace sweepsim::run {
+
+/// One attempt at a run. It steps in batches, and does all global work between them. Every call is
+/// collective.
+class Simulation {
+ public:
+  Simulation(const scenario::Scenario& scenario, const Options& options, const Attempt& attempt,
+             parallel::Communicator& comm);
+  Outcome run();
+
+ private:
+  /// What the ranks agree on after a batch.
+  struct Verdict {
+    double mishap_time;
+    double elapsed;
+    double batch_seconds;
+    bool stop;
+  };
+
+  // simulation.cpp
+  Verdict take_batch(std::int64_t steps);
+  [[nodiscard]] bool must_stop(const Verdict& verdict) const;
+  store::StateArrays state_arrays();
+  std::size_t resume();
+  void checkpoint();
+  void warn(const std::string& message) const;
+
+  // endings.cpp
+  Summary complete();
+  Summary end_at_mishap(double time);
+  Summary stop();
+  Summary unfinished(const std::string& status, double time);
+  store::ResultFile::Finish finishing(Summary& summary);
+
+  const scenario::Scenario& scenario_;
+  const model::Problem& problem_;
+  const Options& options_;
+  const Attempt& attempt_;
+  parallel::Communicator& comm_;
+  model::TimeGrid grid_;
+  model::AgentRange agents_;
+  Footprint need_;
+  Profile profile_;
+  std::unique_ptr<model::Block> block_;
+  std::unique_ptr<model::Ledger> ledger_;
+  std::unique_ptr<store::ResultFile> file_;
+  std::unique_ptr<Recorder> recorder_;
+  double earlier_seconds_ = 0;     // of the attempts before this one
+  double checkpoint_seconds_ = 0;  // that the slowest checkpoint took
+  bool warned_of_integrals_ = false;
+};
+
+}  // namespace sweepsim::run

@@ -1,0 +1,32 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+# Sites with another launcher set MPIEXEC_EXECUTABLE, MPIEXEC_NUMPROC_FLAG and MPIEXEC_PREFLAGS.
+set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+                    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none)
+
+add_library(sweepsim_test_support STATIC support/support.cpp)
+target_include_directories(sweepsim_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(sweepsim_test_support PRIVATE SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
+# Tests spend their time in the library, and compile much faster without optimisation.
+target_compile_options(sweepsim_test_support PUBLIC -O0)
+target_link_libraries(sweepsim_test_support PUBLIC sweepsim_library sweepsim_options GTest::gtest fmt::fmt
+                                                   nlohmann_json::nlohmann_json)
+
+file(GLOB serial_sources CONFIGURE_DEPENDS field/*.cpp model/*.cpp theory/*.cpp scenario/*.cpp store/*.cpp run/*.cpp)
+add_executable(sweepsim_tests ${serial_sources})
+target_link_libraries(sweepsim_tests PRIVATE sweepsim_test_support GTest::gtest_main)
+gtest_discover_tests(sweepsim_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+
+file(GLOB mpi_sources CONFIGURE_DEPENDS parallel/*.cpp)
+add_executable(sweepsim_mpi_tests support/mpi_main.cpp ${mpi_sources})
+target_link_libraries(sweepsim_mpi_tests PRIVATE sweepsim_test_support)
+function(add_mpi_test name ranks)
+  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
+                                $<TARGET_FILE:sweepsim_mpi_tests>)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment};${ARGN}" PROCESSORS 2 TIMEOUT 600)
+endfunction()
+foreach(ranks 1 2 3 5)
+  add_mpi_test(mpi.${ranks}_ranks ${ranks})
+endforeach()
+add_mpi_test(mpi.3_ranks_with_romio 3 OMPI_MCA_io=^ompio GTEST_FILTER=*Restart*:*Collision*)
