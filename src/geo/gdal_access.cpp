@@ -13,6 +13,10 @@
 namespace sweepsim::geo {
 namespace {
 
+constexpr const char* link_declined =
+    "it links to its coordinate system, and sweepsim does not follow links. Remove the link, and set "
+    "region.crs";
+
 std::string& first_failure() {
   static std::string message;
   return message;
@@ -30,9 +34,10 @@ void keep_first_failure(CPLErr level, CPLErrorNum /*number*/, const char* messag
 CPLHTTPResult* decline_fetch(const char* /*address*/, CSLConstList /*options*/, GDALProgressFunc /*progress*/,
                              void* /*progress_data*/, CPLHTTPFetchWriteFunc /*write*/, void* /*write_data*/,
                              void* /*data*/) {
+  first_failure() = link_declined;
   auto* result = static_cast<CPLHTTPResult*>(CPLCalloc(1, sizeof(CPLHTTPResult)));
   result->nStatus = 1;
-  result->pszErrBuf = CPLStrdup("sweepsim does not follow links");
+  result->pszErrBuf = CPLStrdup(link_declined);
   return result;
 }
 
@@ -75,6 +80,7 @@ std::string memory_file(const std::string& name, const std::string& text) {
 
 void refuse_if_gdal_failed(const Source& source) {
   if (first_failure().empty()) return;
+  if (first_failure() == link_declined) source.refuse(link_declined);
   source.refuse(
       fmt::format("it is damaged or incomplete ({}). Correct it, or export it again", first_failure()));
 }

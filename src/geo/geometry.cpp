@@ -33,6 +33,34 @@ double lanes_between(const std::vector<Point>& all_sides, double heading) {
   return lane_ends / 2;
 }
 
+/// The best heading tends to lie along a long side. Whole degrees stand in for the short sides of a curve.
+std::vector<double> likely_headings(std::vector<Point> all_sides) {
+  constexpr std::size_t sides_tried = 64;
+  std::stable_sort(all_sides.begin(), all_sides.end(),
+                   [](Point a, Point b) { return dot(a, a) > dot(b, b); });
+  std::vector<double> headings;
+  for (std::size_t i = 0; i < std::min(sides_tried, all_sides.size()); ++i) {
+    headings.push_back(std::fmod(std::atan2(all_sides[i].x, all_sides[i].y) / degree + 360, 180));
+  }
+  for (int whole = 1; whole < 180; ++whole) headings.push_back(whole);
+  return headings;
+}
+
+/// North, unless east or one of the `others` is clearly cheaper.
+template <class Cost>
+double cheapest(const std::vector<double>& others, Cost cost) {
+  constexpr double clearly_less = 0.995;
+  double best = cost(90) < clearly_less * cost(0) ? 90 : 0;
+  double to_beat = clearly_less * cost(best);
+  for (const double heading : others) {
+    if (const double offer = cost(heading); offer < to_beat) {
+      to_beat = offer;
+      best = heading;
+    }
+  }
+  return best;
+}
+
 }  // namespace
 
 Box bounds(const Line& points) {
@@ -94,12 +122,16 @@ Frame::Frame(double heading, Point origin) : ahead_(direction(heading)), pivot_(
 
 Frame Frame::around(const Polygons& polygons, double heading) {
   Frame frame(heading, bounds(polygons).low);
-  Box turned;
-  for (const Polygon& polygon : polygons) {
-    for (const Point p : polygon.front()) turned.add(frame.from_map(p));
-  }
-  frame.shift_ = turned.low;
+  frame.shift_ = frame.bounds_of(polygons).low;
   return frame;
+}
+
+Box Frame::bounds_of(const Polygons& on_map) const {
+  Box box;
+  for (const Polygon& polygon : on_map) {
+    for (const Point p : polygon.front()) box.add(from_map(p));
+  }
+  return box;
 }
 
 Point Frame::from_map(Point map) const {
@@ -116,30 +148,19 @@ double lane_count(const Polygons& polygons, double heading) {
   return lanes_between(sides(polygons), heading);
 }
 
-double best_heading(const Polygons& polygons) {
-  constexpr std::size_t sides_tried = 64;
-  constexpr double worthwhile_gain = 0.005;
-  std::vector<Point> all_sides = sides(polygons);
-  std::stable_sort(all_sides.begin(), all_sides.end(),
-                   [](Point a, Point b) { return dot(a, a) > dot(b, b); });
+double lane_heading(const Polygons& polygons) {
+  const std::vector<Point> all_sides = sides(polygons);
+  return cheapest(likely_headings(all_sides),
+                  [&](double heading) { return lanes_between(all_sides, heading); });
+}
 
-  // The count is least along some side. Whole degrees stand in for the short sides of a curve.
-  std::vector<double> candidates;
-  for (std::size_t i = 0; i < std::min(sides_tried, all_sides.size()); ++i) {
-    candidates.push_back(std::fmod(std::atan2(all_sides[i].x, all_sides[i].y) / degree + 360, 180));
-  }
-  for (int whole = 1; whole < 180; ++whole) candidates.push_back(whole);
-
-  double best = lanes_between(all_sides, 90) < (1 - worthwhile_gain) * lanes_between(all_sides, 0) ? 90 : 0;
-  double fewest = (1 - worthwhile_gain) * lanes_between(all_sides, best);
-  for (const double heading : candidates) {
-    const double lanes = lanes_between(all_sides, heading);
-    if (lanes < fewest) {
-      fewest = lanes;
-      best = heading;
-    }
-  }
-  return best;
+double travel_heading(const Polygons& field, bool north_or_east) {
+  const std::vector<Point> all_sides = sides(field);
+  return cheapest(north_or_east ? std::vector<double>{} : likely_headings(all_sides), [&](double heading) {
+    const Box box = Frame(heading, field.front().front().front()).bounds_of(field);
+    const double pieces_across = lanes_between(all_sides, heading + 90) / box.height();
+    return box.width() * pieces_across;
+  });
 }
 
 }  // namespace sweepsim::geo

@@ -76,6 +76,7 @@ class Frame {
   /// The frame in which the least x and the least y of `polygons` are exactly 0.
   static Frame around(const Polygons& polygons, double heading);
 
+  [[nodiscard]] Box bounds_of(const Polygons& on_map) const;
   [[nodiscard]] Point from_map(Point map) const;
   [[nodiscard]] Point to_map(Point local) const;
 
@@ -91,6 +92,10 @@ class Frame {
 double lane_count(const Polygons& polygons, double heading);
 
 /// The heading in [0, 180) with the fewest lanes; north or east where that is nearly as good.
-double best_heading(const Polygons& polygons);
+double lane_heading(const Polygons& polygons);
+
+/// Likewise, the heading along which a field is narrowest, with a penalty where bays or holes part it left
+/// from right: strips can bend round a bay in the side, but one in the end cuts them in two.
+double travel_heading(const Polygons& field, bool north_or_east);
 
 }  // namespace sweepsim::geo

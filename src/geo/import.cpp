@@ -40,13 +40,7 @@ PlacedField place_field(const Source& source, Polygons polygons, const Crs& crs,
   for_each_ring(polygons, [&](Ring& ring) { to_map.apply(ring); });
   polygons = repaired(source, polygons);  // A hole that touched the shell may cross it by a hair now.
 
-  if (heading) {
-    field.heading = *heading;
-  } else if (along_axis) {
-    field.heading = lane_count(polygons, 90) < 0.995 * lane_count(polygons, 0) ? 90 : 0;
-  } else {
-    field.heading = best_heading(polygons);
-  }
+  field.heading = heading ? *heading : travel_heading(polygons, along_axis);
   field.frame = Frame::around(polygons, field.heading);
   for_each_ring(polygons, [&](Ring& ring) {
     for (Point& p : ring) p = field.frame.from_map(p);

@@ -133,7 +133,7 @@ void add_times(const StoredRun& run, Assignment& assignment) {
 
 void check_width(const Polygons& field, double tool_width) {
   const Box box = bounds(field);
-  const double narrowest = lane_count(field, best_heading(field)) / most_lanes;
+  const double narrowest = lane_count(field, lane_heading(field)) / most_lanes;
   if (tool_width < narrowest || tool_width > 1000 * box.extent()) {
     throw InputError(fmt::format(
         "--tool-width {} does not suit a field of {:.4g} by {:.4g}. Give it in the field's unit (metres for "

@@ -62,11 +62,8 @@ std::pair<Patch*, Stop> nearest_patch(std::vector<Patch>& patches, Point target)
 std::vector<Lane> lanes_within(const Polygon& headland, double width) {
   const Polygons inner = grown({headland}, -headland_inset * width, fine_arc);
   if (inner.empty()) return {};
-  const Frame frame = Frame::around(inner, best_heading(inner));
-  double breadth = 0;
-  for (const Polygon& polygon : inner) {
-    for (const Point p : polygon.front()) breadth = std::max(breadth, frame.from_map(p).x);
-  }
+  const Frame frame = Frame::around(inner, lane_heading(inner));
+  const double breadth = frame.bounds_of(inner).width();
   const double count = std::max(1.0, std::ceil(breadth / width));
   const double spacing = breadth / count;
 
@@ -148,6 +145,10 @@ class Driver {
       : navigators_(std::move(navigators)), width_(width) {}
 
   Route drive(std::vector<Patch> patches) && {
+    // Starting where the sweep does takes a chain of patches in order.
+    std::stable_sort(patches.begin(), patches.end(), [](const Patch& a, const Patch& b) {
+      return bounds(a.rings.front()).low.y < bounds(b.rings.front()).low.y;
+    });
     while (!patches.empty()) {
       Patch* next = route_.empty() ? &patches.front() : nearest_patch(patches, here()).first;
       work(std::move(*next));
