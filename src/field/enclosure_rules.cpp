@@ -28,12 +28,15 @@ Interval wave(Op op, Interval a, double crest) {
 Interval sine(Interval a) { return wave(Op::sin, a, pi / 2); }
 Interval cosine(Interval a) { return wave(Op::cos, a, 0); }
 
+/// Most slopes are zero, and a product of intervals is dear.
+Interval chained(Interval derivative, Interval slope) { return slope.is_zero() ? slope : derivative * slope; }
+
 /// f(a), given f's range, its derivative's, and how many of f's features fit in a unit of its argument.
 Enclosure chain(const Enclosure& a, Interval value, Interval derivative, double sharpness) {
   Enclosure result = a;
   result.value = value.lo <= value.hi ? value : Interval::whole();
   for (int k = 0; k < 2; ++k) {
-    result.slope[k] = derivative * a.slope[k];
+    result.slope[k] = chained(derivative, a.slope[k]);
     if (sharpness > 0 && !a.slope[k].is_zero()) {
       result.rate[k] = std::max(a.rate[k], sharpness * a.slope[k].magnitude());
     }
@@ -118,8 +121,15 @@ Enclosure binary(const Enclosure& a, const Enclosure& b, Interval value, Interva
   Enclosure result = a;
   inherit(result, b);
   result.value = value;
-  for (int k = 0; k < 2; ++k) result.slope[k] = by_a * a.slope[k] + by_b * b.slope[k];
+  for (int k = 0; k < 2; ++k) result.slope[k] = chained(by_a, a.slope[k]) + chained(by_b, b.slope[k]);
   return result;
+}
+
+Enclosure sum(Enclosure a, const Enclosure& b, double sign) {
+  inherit(a, b);
+  a.value = a.value + (sign > 0 ? b.value : -b.value);
+  for (int k = 0; k < 2; ++k) a.slope[k] = a.slope[k] + (sign > 0 ? b.slope[k] : -b.slope[k]);
+  return a;
 }
 
 Enclosure product(const Enclosure& a, const Enclosure& b) {
@@ -177,9 +187,9 @@ void inherit(Enclosure& result, const Enclosure& operand) {
 Enclosure enclose_smooth(Op op, const Enclosure& a, const Enclosure& b) {
   switch (op) {
     case Op::add:
-      return binary(a, b, a.value + b.value, one, one);
+      return sum(a, b, 1);
     case Op::subtract:
-      return binary(a, b, a.value - b.value, one, -one);
+      return sum(a, b, -1);
     case Op::multiply:
       return product(a, b);
     case Op::divide:

@@ -9,7 +9,6 @@ namespace {
 
 /// A few registers of this many values stay in the first-level cache.
 constexpr std::size_t block = 256;
-constexpr std::size_t widest_vector = 8;
 enum Slot : int { x_slot, y_slot, out_slot, first_free_slot };
 
 std::array<int, 3> operands(const Node& node) { return {node.a, node.b, node.c}; }
@@ -19,6 +18,7 @@ struct Plan {
   std::vector<Node> nodes;
   std::vector<bool> varies;
   std::vector<int> readers;
+  int result = 0;
 
   int push(const Node& node, bool leaf_varies = false) {
     nodes.push_back(node);
@@ -35,26 +35,52 @@ struct Plan {
       if (node.op == Op::divide && varies[node.a] && !varies[node.b]) {
         node = {Op::multiply, node.a, push({Op::divide, push({.value = 1}), node.b})};
       }
+      // (v * u1) * u2 needs one pass, as v * (u1 * u2).
+      if (node.op == Op::multiply && !varies[node.a]) std::swap(node.a, node.b);
+      if (node.op == Op::multiply && varies[node.a] && !varies[node.b]) {
+        const Node inner = nodes[node.a];
+        if (inner.op == Op::multiply && !varies[inner.b])
+          node = {Op::multiply, inner.a, push({Op::multiply, inner.b, node.b})};
+      }
       moved.push_back(push(node, node.op == Op::x || (node.op == Op::y && y_varies)));
     }
     // The result must come from an instruction, which writes it to the caller's array.
     const int root = moved.back();
     if (!varies[root] || nodes[root].a < 0) push({Op::multiply, root, push({.value = 1})}, true);
 
+    const int zero = push({.value = 0});
+    result = zero - 1;
+    count_readers();
+    fuse(zero);
+  }
+
+  void count_readers() {
     readers.resize(nodes.size());
-    for (const Node& node : nodes) {
-      for (const int operand : operands(node)) {
-        if (operand >= 0) ++readers[operand];
+    readers[result] = 1;
+    for (int i = result; i >= 0; --i) {
+      for (const int operand : operands(nodes[i])) {
+        if (operand >= 0 && readers[i] > 0) ++readers[operand];
       }
     }
-    readers.back() = 1;
+  }
+
+  void fuse(int zero) {
     const auto fusable = [&](int i) { return varies[i] && nodes[i].op == Op::multiply && readers[i] == 1; };
     for (Node& node : nodes) {
-      if (node.op != Op::add) continue;
+      if (node.op != Op::add || readers[&node - nodes.data()] == 0) continue;
       if (fusable(node.b)) std::swap(node.a, node.b);
       if (!fusable(node.a)) continue;
       readers[node.a] = 0;
       node = {Op::multiply_add, nodes[node.a].a, nodes[node.a].b, node.b};
+    }
+    for (Node& node : nodes) {
+      if (readers[&node - nodes.data()] == 0 || !takes_multiply_add(node.op) || !varies[node.a] ||
+          readers[node.a] != 1)
+        continue;
+      const Node inner = nodes[node.a];
+      if (inner.op != Op::multiply && inner.op != Op::multiply_add) continue;
+      readers[node.a] = 0;
+      node = {node.op, inner.a, inner.b, inner.op == Op::multiply ? zero : inner.c};
     }
   }
 };
@@ -79,10 +105,10 @@ Evaluator::Evaluator(const Formula& formula, Shape shape) {
       slot_of[i] = node.op == Op::x ? x_slot : y_slot;
       continue;
     }
-    Instruction instruction{.op = node.op};
+    Instruction instruction{.op = node.op, .of_multiply_add = takes_multiply_add(node.op) && node.b >= 0};
     for (int k = 0; k < 3; ++k) {
       const int operand = operands(node)[k] < 0 ? node.a : operands(node)[k];
-      if (slot_of[operand] < 0) slot_of[operand] = new_slot(widest_vector);
+      if (slot_of[operand] < 0) slot_of[operand] = new_slot(padding);
       instruction.operand[k] = slot_of[operand];
       instruction.mask[k] = plan.varies[operand] ? ~std::size_t{0} : 0;
     }
@@ -93,7 +119,7 @@ Evaluator::Evaluator(const Formula& formula, Shape shape) {
       }
     }
     if (free_slots.empty()) free_slots.push_back(new_slot(block));
-    instruction.target = slot_of[i] = i == count - 1 ? int(out_slot) : free_slots.back();
+    instruction.target = slot_of[i] = i == plan.result ? int(out_slot) : free_slots.back();
     free_slots.pop_back();
     program_.push_back(instruction);
   }
@@ -128,7 +154,7 @@ void Evaluator::refresh_uniforms(double y) {
     const auto& [node, lanes] = uniforms_[i];
     const double leaf = node.op == Op::y ? y : node.value;
     uniform_values_[i] = node.a < 0 ? leaf : apply(node.op, at(node.a), at(node.b), at(node.c));
-    if (lanes != nullptr) std::fill_n(lanes, widest_vector, uniform_values_[i]);
+    if (lanes != nullptr) std::fill_n(lanes, padding, uniform_values_[i]);
   }
   last_y_ = y;
 }

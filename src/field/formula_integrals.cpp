@@ -25,7 +25,7 @@ class FormulaIntegrals final : public Integrals {
         left_wall_(region_.left.formula()),
         right_wall_(region_.right.formula()),
         fell_back_(demand.max_strips) {
-    if (!short_cut_) short_cut_ = make_paired_stages(demand, sampler_);
+    if (!short_cut_) short_cut_ = make_paired_stages(terrain.survey, demand, sampler_);
     walls_always_smooth_ = region_.follow_walls || (is_gentle(left_wall_, {0, region_.length}) &&
                                                     is_gentle(right_wall_, {0, region_.length}));
   }
@@ -59,14 +59,14 @@ class FormulaIntegrals final : public Integrals {
     };
     const auto calm = [&](std::size_t first, std::size_t end) {
       const double* start = before.position;
-      const Enclosure box = quadrature_.inspector().enclose(
-          hull(Interval::spanning(start[first], start[end]), Interval::spanning(after[first], after[end])),
-          heights);
-      const double limit = end - first > 1 ? 0.999 : 1;
-      return box.smooth() && box.rate[1] * step.width() <= limit &&
-             moves_within(start + first, after + first, end - first + 1, limit / box.rate[0]) &&
-             gaps_within(start + first, end - first, infinity) &&
-             gaps_within(after + first, end - first, infinity);
+      const Interval x =
+          hull(Interval::spanning(start[first], start[end]), Interval::spanning(after[first], after[end]));
+      return sampler_.passes(x, heights, end - first > 1, [&](const Enclosure& box, double limit) {
+        return box.rate[1] * step.width() <= limit &&
+               moves_within(start + first, after + first, end - first + 1, limit / box.rate[0]) &&
+               gaps_within(start + first, end - first, infinity) &&
+               gaps_within(after + first, end - first, infinity);
+      });
     };
     if (!short_cut_->proves_smoothness()) {
       bisect_failures(0, before.count, calm, mark);

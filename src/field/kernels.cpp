@@ -22,6 +22,9 @@ using Vector = hn::Vec<Tag>;
 constexpr Tag tag;
 constexpr std::size_t lanes = hn::MaxLanes(tag);
 
+/// Reducing an angle takes a fused multiply-add; without one, the C library does every lane.
+constexpr double largest_angle = HWY_NATIVE_FMA ? 1e12 : -1;
+
 HWY_INLINE Vector all(double value) { return hn::Set(tag, value); }
 
 /// Lane by lane through the C library.
@@ -44,32 +47,53 @@ HWY_INLINE hn::Mask<Tag> within(Vector a, double lo, double hi) {
   return hn::And(hn::Ge(a, all(lo)), hn::Le(a, all(hi)));
 }
 
-/// Highway's own sine is promised only up to 39,000, and a large team's region is far wider than that.
-template <Op op>
-HWY_INLINE Vector wave(Vector a) {
-#if HWY_NATIVE_FMA
-  // Adding 1.5 * 2^52 rounds to a whole number, and leaves its parity in the last bit.
-  const Vector shift = all(0x1.8p52);
-  const Vector inverse_pi = all(0x1.45f306dc9c883p-2);
-  const Vector shifted =
-      op == Op::sin ? hn::MulAdd(a, inverse_pi, shift) : hn::Add(hn::MulAdd(a, inverse_pi, all(0.5)), shift);
-  Vector turns = hn::Sub(shifted, shift);
-  if (op == Op::cos) turns = hn::Sub(turns, all(0.5));
-  Vector r = hn::NegMulAdd(turns, all(0x1.921fb54442d18p1), a);
-  r = hn::NegMulAdd(turns, all(0x1.1a62633145c07p-53), r);
-  r = hn::Xor(r, hn::BitCast(tag, hn::ShiftLeft<63>(hn::BitCast(hn::RebindToUnsigned<Tag>(), shifted))));
+/// Sines or cosines of `group` vectors in lockstep, which hides the latency of each one's chain of
+/// operations. Highway's own are promised only up to 39,000, and a large team's region is far wider than
+/// that.
+template <Op op, std::size_t group>
+HWY_INLINE void waves(const Vector* angle, Vector* out) {
   // A Chebyshev fit of (sin r - r) / r^3 in r^2, for |r| <= pi/2.
   constexpr std::array<double, 8> series{
       -0.16666666666666666,   0.008333333333333316,   -0.00019841269841254795, 2.7557319219115013e-06,
       -2.505210761086116e-08, 1.6058976915095007e-10, -7.643957622560617e-13,  2.7312868913092307e-15};
-  const Vector r2 = hn::Mul(r, r);
-  Vector sum = all(series[7]);
+  // Adding 1.5 * 2^52 rounds to a whole number, and leaves its parity in the last bit.
+  const Vector shift = all(0x1.8p52);
+  const Vector inverse_pi = all(0x1.45f306dc9c883p-2);
+  Vector r[group];
+  Vector r2[group];
+  auto valid = hn::Le(hn::Abs(angle[0]), all(largest_angle));
+#pragma GCC unroll 4
+  for (std::size_t g = 0; g < group; ++g) {
+    const Vector shifted = op == Op::sin ? hn::MulAdd(angle[g], inverse_pi, shift)
+                                         : hn::Add(hn::MulAdd(angle[g], inverse_pi, all(0.5)), shift);
+    const Vector turns = op == Op::sin ? hn::Sub(shifted, shift) : hn::Sub(hn::Sub(shifted, shift), all(0.5));
+    const Vector rest = hn::NegMulAdd(turns, all(0x1.1a62633145c07p-53),
+                                      hn::NegMulAdd(turns, all(0x1.921fb54442d18p1), angle[g]));
+    r[g] =
+        hn::Xor(rest, hn::BitCast(tag, hn::ShiftLeft<63>(hn::BitCast(hn::RebindToUnsigned<Tag>(), shifted))));
+    r2[g] = hn::Mul(rest, rest);
+    out[g] = all(series[7]);
+    valid = hn::And(valid, hn::Le(hn::Abs(angle[g]), all(largest_angle)));
+  }
 #pragma GCC unroll 8
-  for (int k = 6; k >= 0; --k) sum = hn::MulAdd(sum, r2, all(series[k]));
-  return guarded(hn::Le(hn::Abs(a), all(1e12)), hn::MulAdd(hn::Mul(r, r2), sum, r), op, a, a);
-#else
-  return plainly(op, a, a);
-#endif
+  for (int k = 6; k >= 0; --k) {
+#pragma GCC unroll 4
+    for (std::size_t g = 0; g < group; ++g) out[g] = hn::MulAdd(out[g], r2[g], all(series[k]));
+  }
+#pragma GCC unroll 4
+  for (std::size_t g = 0; g < group; ++g) out[g] = hn::MulAdd(hn::Mul(r[g], r2[g]), out[g], r[g]);
+  if (HWY_LIKELY(hn::AllTrue(tag, valid))) return;
+#pragma GCC unroll 4
+  for (std::size_t g = 0; g < group; ++g) {
+    out[g] = guarded(hn::Le(hn::Abs(angle[g]), all(largest_angle)), out[g], op, angle[g], angle[g]);
+  }
+}
+
+template <Op op>
+HWY_INLINE Vector wave(Vector angle) {
+  Vector out;
+  waves<op, 1>(&angle, &out);
+  return out;
 }
 
 HWY_INLINE Vector exponential(Vector a) {
@@ -87,8 +111,7 @@ HWY_INLINE Vector operate(Vector a, Vector b, Vector c) {
   if constexpr (op == Op::square) return hn::Mul(a, a);
   if constexpr (op == Op::abs) return hn::Abs(a);
   if constexpr (op == Op::floor) return guarded(within(a, -1e9, 1e9), hn::Floor(a), op, a, a);
-  if constexpr (op == Op::sqrt) return guarded(within(a, 0, 1e300), HWY_NATIVE_FMA ? hn::Sqrt(a) : plainly(op, a, a), op, a, a);
-  if constexpr (op == Op::sin || op == Op::cos) return wave<op>(a);
+  if constexpr (op == Op::sqrt) return HWY_NATIVE_FMA ? hn::Sqrt(a) : plainly(op, a, a);
   if constexpr (op == Op::tan) return hn::Div(wave<Op::sin>(a), wave<Op::cos>(a));
   if constexpr (op == Op::exp) return exponential(a);
   if constexpr (op == Op::log) return guarded(within(a, 1e-300, 1e300), hn::Log(tag, a), op, a, a);
@@ -120,32 +143,46 @@ HWY_INLINE Vector operate(Vector a, Vector b, Vector c) {
   return a;
 }
 
-template <class Operation>
-HWY_INLINE void sweep(const Instruction& instruction, double* const* slots, std::size_t count,
-                      Operation operation) {
-  const double* a = slots[instruction.operand[0]];
-  const double* b = slots[instruction.operand[1]];
-  const double* c = slots[instruction.operand[2]];
-  const auto [a_mask, b_mask, c_mask] = instruction.mask;
+/// Applies `op` across a block. Op::constant stands for any operation that the C library must do.
+template <Op op>
+HWY_NOINLINE void sweep(const Instruction instruction, double* const* slots, std::size_t count) {
+  const std::array<const double*, 3> sources{slots[instruction.operand[0]], slots[instruction.operand[1]],
+                                             slots[instruction.operand[2]]};
   double* target = slots[instruction.target];
-#pragma GCC unroll 2
-  for (std::size_t i = 0; i < count; i += lanes) {
-    hn::StoreU(operation(hn::LoadU(tag, a + (i & a_mask)), hn::LoadU(tag, b + (i & b_mask)),
-                         hn::LoadU(tag, c + (i & c_mask))),
-               tag, target + i);
+  // Whole groups are done, which the padding allows.
+  constexpr std::size_t group = 4;
+  static_assert(group * lanes <= padding);
+  for (std::size_t i = 0; i < count; i += group * lanes) {
+    Vector in[3][group];
+    Vector out[group];
+#pragma GCC unroll 4
+    for (std::size_t g = 0; g < group; ++g) {
+#pragma GCC unroll 3
+      for (std::size_t k = 0; k < 3; ++k)
+        in[k][g] = hn::LoadU(tag, sources[k] + (i & instruction.mask[k]) + g * lanes);
+      if (takes_multiply_add(op) && instruction.of_multiply_add)
+        in[0][g] = hn::MulAdd(in[0][g], in[1][g], in[2][g]);
+    }
+    if constexpr (op == Op::sin || op == Op::cos) {
+      waves<op, group>(in[0], out);
+    } else if constexpr (op == Op::constant) {
+      for (std::size_t g = 0; g < group && i + g * lanes < count; ++g) {
+        hn::StoreU(plainly(instruction.op, in[0][g], in[1][g]), tag, target + i + g * lanes);
+      }
+      continue;
+    } else {
+#pragma GCC unroll 4
+      for (std::size_t g = 0; g < group; ++g) out[g] = operate<op>(in[0][g], in[1][g], in[2][g]);
+    }
+#pragma GCC unroll 4
+    for (std::size_t g = 0; g < group; ++g) hn::StoreU(out[g], tag, target + i + g * lanes);
   }
 }
 
 template <Op... vectorised>
 HWY_INLINE void dispatch(const Instruction& instruction, double* const* slots, std::size_t count) {
-  const auto run = [&]<Op op>() HWY_ATTR {
-    sweep(instruction, slots, count,
-          [](Vector a, Vector b, Vector c) HWY_ATTR { return operate<op>(a, b, c); });
-    return true;
-  };
-  if (((instruction.op == vectorised && run.template operator()<vectorised>()) || ...)) return;
-  sweep(instruction, slots, count,
-        [&](Vector a, Vector b, Vector /*c*/) HWY_ATTR { return plainly(instruction.op, a, b); });
+  if (((instruction.op == vectorised && (sweep<vectorised>(instruction, slots, count), true)) || ...)) return;
+  sweep<Op::constant>(instruction, slots, count);
 }
 
 void execute_here(const Instruction* program, std::size_t length, double* const* slots, std::size_t count) {
@@ -169,8 +206,8 @@ std::size_t evaluate_terms(const PanelPolynomials& polynomials, const double* po
   const Vector hi = all(polynomials.panel.hi);
   const Vector centre = all(polynomials.panel.middle());
   const Vector scale = all(2 / polynomials.panel.width());
-  Vector first_terms[terms];   // NOLINT(modernize-avoid-c-arrays): stays in registers
-  Vector second_terms[terms];  // NOLINT(modernize-avoid-c-arrays)
+  Vector first_terms[terms];
+  Vector second_terms[terms];
 #pragma GCC unroll 16
   for (int k = 0; k < terms; ++k) {
     first_terms[k] = all(polynomials.coefficients[k]);

@@ -14,7 +14,11 @@ struct Instruction {
   int target = 0;
   std::array<int, 3> operand{};
   std::array<std::size_t, 3> mask{};
+  bool of_multiply_add = false;  ///< a function of one argument, applied to a*b + c
 };
+
+/// The functions that may have `of_multiply_add`.
+inline bool takes_multiply_add(Op op) { return op == Op::sin || op == Op::cos || op == Op::exp; }
 
 void execute(const Instruction* program, std::size_t length, double* const* slots, std::size_t count);
 

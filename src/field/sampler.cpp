@@ -41,9 +41,6 @@ SWEEPSIM_VECTORISED void drop_disagreeing(const double* reference, double tolera
   }
 }
 
-/// A range is judged a little more strictly than one strip, so that rounding cannot tell them apart.
-double strictness(std::size_t first, std::size_t end) { return end - first > 1 ? 0.999 : 1; }
-
 }  // namespace
 
 SWEEPSIM_VECTORISED bool gaps_within(const double* position, std::size_t gaps, double limit) {
@@ -80,7 +77,7 @@ Sampler::Sampler(const Terrain& terrain, const Demand& demand, Quadrature& quadr
 void Sampler::choose_orders(const Terrain& terrain, const Demand& demand) {
   constexpr int probes = 24;
   const Region& region = terrain.region;
-  const auto count = std::size_t(std::clamp<std::int64_t>(demand.agents * 2 / 3, 1, 32));
+  const auto count = std::size_t(std::clamp<std::int64_t>(demand.agents * 5 / 8, 1, 32));
   std::vector<double> position(count + 1 + padding);
   std::vector<double> result(count + 1 + padding);
   const auto failures = [&](const auto& sample, const auto& check) {
@@ -88,7 +85,7 @@ void Sampler::choose_orders(const Terrain& terrain, const Demand& demand) {
     for (int probe = 0; probe < probes; ++probe) {
       const double y = (region.length - bar_length_) * probe / (probes - 1);
       const Interval span = region.span(y);
-      const double width = span.width() * std::min(1.0, 1.5 / double(demand.agents));
+      const double width = span.width() * std::min(1.0, 1.6 / double(demand.agents));
       const double start =
           span.lo + (span.width() - width * double(count)) * std::fmod(probe * std::numbers::phi, 1);
       for (std::size_t i = 0; i <= count; ++i) position[i] = start + width * double(i);
@@ -113,6 +110,12 @@ void Sampler::choose_orders(const Terrain& terrain, const Demand& demand) {
                   [&](double y) { check_bars(y, position.data(), count, result.data()); }) > 0.02) {
     ++bar_points_;
   }
+}
+
+void Sampler::cover(Interval positions, Interval heights) {
+  cover_x_ = positions;
+  cover_y_ = heights;
+  cover_ = quadrature_.inspector().enclose(positions, heights);
 }
 
 void Sampler::sum_lines(const Rule& rule, double y, Strips strips, double* line, double* edge) {
@@ -143,10 +146,10 @@ void Sampler::lines(double y, Strips strips, double* line, double* edge) {
   sum_lines(lobatto_rule(line_points_), y, strips, line, edge);
   const double* position = strips.position;
   const auto tame = [&](std::size_t first, std::size_t end) {
-    const Enclosure box =
-        quadrature_.inspector().enclose(Interval::spanning(position[first], position[end]), {y, y});
-    return box.smooth() &&
-           gaps_within(position + first, end - first, strictness(first, end) * tame_features / box.rate[0]);
+    return passes(Interval::spanning(position[first], position[end]), {y, y}, end - first > 1,
+                  [&](const Enclosure& box, double leniency) {
+                    return gaps_within(position + first, end - first, leniency * tame_features / box.rate[0]);
+                  });
   };
   bisect_failures(0, strips.count, tame, [&](std::size_t i) { line[i] = missing; });
 }
@@ -154,10 +157,11 @@ void Sampler::lines(double y, Strips strips, double* line, double* edge) {
 void Sampler::bars(double y, const double* position, std::size_t count, double* bar) {
   sum_bars(gauss_rule(bar_points_), y, position, count, bar);
   const auto tame = [&](std::size_t first, std::size_t end) {
-    const Enclosure box = quadrature_.inspector().enclose(
-        Interval::spanning(position[first], position[end - 1]), {y, y + bar_length_});
-    return box.smooth() && box.rate[1] * bar_length_ <= strictness(first, end) * tame_features &&
-           gaps_within(position + first, end - first - 1, infinity);
+    return passes(Interval::spanning(position[first], position[end - 1]), {y, y + bar_length_},
+                  end - first > 1, [&](const Enclosure& box, double leniency) {
+                    return box.rate[1] * bar_length_ <= leniency * tame_features &&
+                           gaps_within(position + first, end - first - 1, infinity);
+                  });
   };
   bisect_failures(0, count, tame, [&](std::size_t i) { bar[i] = missing; });
 }
@@ -217,11 +221,12 @@ void Sampler::areas(Interval heights, Strips bottom, const double* top, double* 
   const auto tame = [&](std::size_t first, std::size_t end) {
     const Interval x = hull(Interval::spanning(bottom.position[first], bottom.position[end]),
                             Interval::spanning(top[first], top[end]));
-    const Enclosure box = quadrature_.inspector().enclose(x, heights);
-    const double limit = strictness(first, end) * tame_features;
-    return box.smooth() && box.rate[1] * heights.width() <= limit &&
-           gaps_within(bottom.position + first, end - first, limit / box.rate[0]) &&
-           gaps_within(top + first, end - first, limit / box.rate[0]);
+    return passes(x, heights, end - first > 1, [&](const Enclosure& box, double leniency) {
+      const double limit = leniency * tame_features;
+      return box.rate[1] * heights.width() <= limit &&
+             gaps_within(bottom.position + first, end - first, limit / box.rate[0]) &&
+             gaps_within(top + first, end - first, limit / box.rate[0]);
+    });
   };
   bisect_failures(0, count, tame, [&](std::size_t i) { out[i] = missing; });
 }

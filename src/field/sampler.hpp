@@ -49,6 +49,21 @@ class Sampler {
   /// Checked product rules over the areas between straight sides; `missing` where they do not hold.
   void areas(Interval heights, Strips bottom, const double* top, double* out);
 
+  /// Encloses the density once over a box that the coming calls are likely to stay in.
+  void cover(Interval positions, Interval heights);
+
+  /// Whether the density passes `test(enclosure, leniency)` over the box of one strip, or of `several`. What
+  /// encloses more is judged a little more strictly, so that rounding cannot make a part fail where the whole
+  /// passed.
+  template <class Test>
+  bool passes(Interval x, Interval y, bool several, Test test) {
+    const bool covered =
+        cover_x_.lo <= x.lo && x.hi <= cover_x_.hi && cover_y_.lo <= y.lo && y.hi <= cover_y_.hi;
+    if (covered && cover_.smooth() && test(cover_, 0.998)) return true;
+    const Enclosure box = quadrature_.inspector().enclose(x, y);
+    return box.smooth() && test(box, several ? 0.999 : 1);
+  }
+
   /// Bounds the work spent on a run whose bars have already left the region.
   [[nodiscard]] Side within_reach(Side side) const {
     side.bottom = std::clamp(side.bottom, reach_.lo, reach_.hi);
@@ -69,6 +84,9 @@ class Sampler {
   double rate_y_;
   double tolerance_;
   Interval reach_;
+  Interval cover_x_{infinity, -infinity};
+  Interval cover_y_;
+  Enclosure cover_;
   int line_points_ = 3;
   int bar_points_ = 1;
   Buffer points_, values_, edges_, reference_, level_, level_lines_, coarse_areas_;

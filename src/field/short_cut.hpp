@@ -26,6 +26,6 @@ std::unique_ptr<ShortCut> make_panel_tables(const Terrain& terrain, const Demand
                                             Quadrature& quadrature);
 
 /// Samples each strip once a height, and corrects for the small move between two stages at that height.
-std::unique_ptr<ShortCut> make_paired_stages(const Demand& demand, Sampler& sampler);
+std::unique_ptr<ShortCut> make_paired_stages(const Survey& survey, const Demand& demand, Sampler& sampler);
 
 }  // namespace sweepsim::field
