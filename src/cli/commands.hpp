@@ -24,6 +24,12 @@ struct RunArguments {
   Stopwatch clock;
 };
 
+struct CheckArguments {
+  std::string input;
+  std::vector<std::string> overrides;
+  bool json = false;
+};
+
 struct InfoArguments {
   std::string input;
   bool json = false;
@@ -42,6 +48,8 @@ struct PathsArguments {
 // Each is collective, and returns the exit code.
 
 ExitCode run_command(const RunArguments& arguments, parallel::Communicator& comm);
+ExitCode check_command(const CheckArguments& arguments, parallel::Communicator& comm);
+ExitCode study_command(const RunArguments& arguments, parallel::Communicator& comm);
 ExitCode info_command(const InfoArguments& arguments, parallel::Communicator& comm);
 ExitCode paths_command(const PathsArguments& arguments, parallel::Communicator& comm);
 

@@ -2,14 +2,27 @@
 
 #include "messages.hpp"
 #include "report.hpp"
+#include "study_report.hpp"
 #include "sweepsim/store/checkpoint.hpp"
 #include "sweepsim/store/reader.hpp"
+#include "sweepsim/store/study_journal.hpp"
 #include "sweepsim/store/summary_attributes.hpp"
 
 namespace sweepsim::cli {
 namespace {
 
+/// A journal is ahead of the output, unless that is a result which its study is going to replace.
+bool shows_journal(const std::filesystem::path& output) {
+  if (!store::has_journal(output)) return false;
+  if (!exists(output) || store::Reader(output).attribute("status") == store::Attribute("stopped"))
+    return true;
+  print_warning("an unfinished study is going to replace this result");
+  return false;
+}
+
 void print_info(const InfoArguments& arguments) {
+  if (shows_journal(arguments.input))
+    return print_study(store::read_journal(arguments.input), arguments.json);
   const bool checkpointed = store::has_checkpoint(arguments.input);
   if (checkpointed && !std::filesystem::exists(arguments.input)) {
     throw InputError(fmt::format(
@@ -21,6 +34,7 @@ void print_info(const InfoArguments& arguments) {
     throw InputError(fmt::format(
         "{}: this is a working file of an unfinished run; run it again with --resume", arguments.input));
   }
+  if (file.kind() == "study") return print_study(store::read_study(arguments.input), arguments.json);
   const Summary summary = store::read_summary(file);
   if (checkpointed && summary.status != "stopped")
     print_warning("an unfinished run is going to replace this result");

@@ -85,6 +85,19 @@ class Arguments {
     run.add_flag("--profile", run_.profile, "Show where the time went");
     run.footer(run_examples);
 
+    CLI::App& check = add("check", "Say what the theory promises and what a run needs, without running",
+                          [this](auto& comm) { return check_command(check_, comm); });
+    check.add_option("scenario", check_.input, "The scenario, a TOML file")->type_name("FILE")->required();
+    add_overrides(check, check_.overrides);
+    check.add_flag("--json", check_.json, "Print one JSON object");
+    check.footer("Example:\n  sweepsim check paper.toml --set agents.count=8");
+
+    CLI::App& study = add("study", "Run a scenario over many values of its keys",
+                          [this](auto& comm) { return study_command(run_, comm); });
+    study.add_option("study", run_.input, "The study, a TOML file")->type_name("FILE")->required();
+    add_run_options(study, run_);
+    study.footer("Example:\n  mpirun -n 8 sweepsim study gain-and-speed.toml -o study.h5 --resume");
+
     CLI::App& info = add("info", "Print the summary of a stored run or study",
                          [this](auto& comm) { return info_command(info_, comm); });
     info.add_option("result", info_.input, "The HDF5 file")->type_name("FILE")->required();
@@ -133,6 +146,7 @@ class Arguments {
   std::vector<std::string> names_;
   Command chosen_;
   RunArguments run_;
+  CheckArguments check_;
   InfoArguments info_;
   PathsArguments paths_;
 };

@@ -1,0 +1,183 @@
+#include "sweepsim/run/study.hpp"
+
+#include <fmt/core.h>
+
+#include "study_attempt.hpp"
+#include "study_cases.hpp"
+#include "sweepsim/error.hpp"
+#include "sweepsim/parallel/groups.hpp"
+#include "sweepsim/store/study_journal.hpp"
+
+namespace sweepsim::run {
+namespace {
+
+/// What rank 0 tells the others before the first case.
+struct Plan {
+  std::filesystem::path output;
+  std::vector<std::int64_t> pending;
+  double earlier_seconds = 0;
+};
+
+Plan share_plan(std::optional<StudyAttempt>& attempt, parallel::Communicator& comm) {
+  Plan plan;
+  std::string output;
+  std::string is_pending;
+  if (attempt) {
+    output = attempt->output().string();
+    for (const store::CaseResult& result : attempt->table().cases) is_pending += char(result.is_pending());
+    plan.earlier_seconds = attempt->table().wall_seconds;
+  }
+  comm.broadcast(output, 0);
+  comm.broadcast(is_pending, 0);
+  comm.all_reduce({&plan.earlier_seconds, 1}, parallel::Reduce::max);
+  plan.output = output;
+  for (std::int64_t index = 0; index < std::ssize(is_pending); ++index) {
+    if (is_pending[index] != 0) plan.pending.push_back(index);
+  }
+  return plan;
+}
+
+/// One rank's part in running the pending cases. A group's first rank takes the tickets and keeps the log.
+class Worker {
+ public:
+  Worker(const scenario::Study& study, const StudyOptions& options, Cases& cases, Plan plan,
+         parallel::Communicator& world)
+      : study_(study),
+        options_(options),
+        cases_(cases),
+        plan_(std::move(plan)),
+        world_(world),
+        tickets_(world),
+        log_(plan_.output, cases.group_index(), study.definition()) {}
+
+  /// Collective. An error in a case ends the study, but is kept for later so that the rest can be saved.
+  void run() {
+    for (bool goes_on = true; goes_on;) {
+      try {
+        parallel::together(cases_.group(), [&] {
+          const std::optional<std::int64_t> index = next_case();
+          goes_on = index.has_value();
+          if (index) run_case(*index);
+        });
+      } catch (const InputError&) {
+        failure = std::current_exception();
+      } catch (const IoError&) {
+        failure = std::current_exception();
+      }
+      if (failure) goes_on = false;
+    }
+    if (failure && cases_.group().is_root()) tickets_.close();
+    tickets_.finish([&] { attend(); });
+  }
+
+  std::vector<std::string> records;
+  std::exception_ptr failure;
+
+ private:
+  /// The chores between batches of steps. Returns whether to drop the present case.
+  bool attend() {
+    tickets_.serve();
+    log_.sync_if_due();
+    const bool stops = cases_.must_stop();
+    if (stops && world_.is_root()) tickets_.close();
+    if (world_.is_root() && options_.progress && !tickets_.is_closed()) {
+      // Every group holds one ticket that it has not finished.
+      const std::int64_t finished = std::max<std::int64_t>(0, tickets_.taken() - cases_.group_count());
+      options_.progress(study_.cases - std::ssize(plan_.pending) + finished, study_.cases);
+    }
+    return stops || tickets_.is_closed();
+  }
+
+  std::optional<std::int64_t> next_case() {
+    double ticket = -1;
+    if (cases_.group().is_root()) {
+      if (attend() || was_stopped_) tickets_.close();
+      ticket = double(tickets_.take().value_or(-1));
+    }
+    cases_.group().all_reduce({&ticket, 1}, parallel::Reduce::max);
+    if (ticket < 0 || ticket >= double(plan_.pending.size())) return std::nullopt;
+    return plan_.pending[std::size_t(ticket)];
+  }
+
+  void run_case(std::int64_t index) {
+    const auto warn = [&](const std::string& warning) {
+      if (options_.warn && !std::exchange(has_warned_, true))
+        options_.warn(fmt::format("{}: {}", study_.label(index), warning));
+    };
+    // The clocks of a group's ranks differ, and all must agree on when to stop.
+    double seconds_left = cases_.seconds_left();
+    cases_.group().all_reduce({&seconds_left, 1}, parallel::Reduce::max);
+    const Options options{.output = study_.trajectories ? trajectory_file(plan_.output, index) : "",
+                          .force = true,
+                          .resume = true,
+                          .max_wall_seconds = seconds_left,
+                          .stop_requested = [&] { return attend(); },
+                          .warn = warn};
+    cases_.with_case(index, [&](const scenario::Scenario& scenario, parallel::Communicator& comm) {
+      const Summary summary = simulate(scenario, options, comm).summary;
+      was_stopped_ = summary.status == "stopped";
+      if (was_stopped_ || !comm.is_root()) return;
+      records.push_back(
+          log_.append(index, store::CaseResult(summary), plan_.earlier_seconds + options_.clock.seconds()));
+    });
+  }
+
+  const scenario::Study& study_;
+  const StudyOptions& options_;
+  Cases& cases_;
+  Plan plan_;
+  parallel::Communicator& world_;
+  parallel::Tickets tickets_;
+  store::CaseLog log_;
+  bool was_stopped_ = false;
+  bool has_warned_ = false;
+};
+
+}  // namespace
+
+scenario::Study load_study(const std::filesystem::path& path, const std::vector<std::string>& overrides,
+                           parallel::Communicator& comm) {
+  agree_on_arithmetic(comm);
+  return scenario::read_study(path, overrides, [&](const std::filesystem::path& file) {
+    return parallel::from_root(comm, [&] { return scenario::read_text_file(file); });
+  });
+}
+
+StudyOutcome run_study(const scenario::Study& study, const StudyOptions& options,
+                       parallel::Communicator& comm) {
+  std::optional<StudyAttempt> attempt;
+  parallel::on_root(comm, [&] { attempt.emplace(study, options); });
+  Cases cases(study, options, comm);
+  const bool checked = cases.check_all();
+  parallel::on_root(comm, [&] {
+    attempt->begin(cases.first_scenario(), checked ? std::optional(cases.fingerprint()) : std::nullopt,
+                   comm.size());
+  });
+
+  std::vector<std::string> records;
+  std::exception_ptr failure;
+  if (checked) {
+    Worker worker(study, options, cases, share_plan(attempt, comm), comm);
+    worker.run();
+    records = std::move(worker.records);
+    failure = worker.failure;
+  }
+  records = parallel::gather(comm, records);
+  StudyOutcome outcome;
+  parallel::on_root(comm, [&] {
+    attempt->end(records);
+    outcome.table = std::move(attempt->table());
+  });
+  parallel::together(comm, [&] {
+    if (failure) std::rethrow_exception(failure);
+  });
+  outcome.is_complete = parallel::from_root(comm, [&] { return outcome.table.status(); }) == "completed";
+  if (comm.is_root() && !outcome.is_complete && records.empty() && options.warn && !study.trajectories) {
+    options.warn(
+        "no case finished in this attempt; allow more time, or with long cases set trajectories = true, "
+        "which gives each its checkpoints");
+  }
+  return outcome;
+}
+
+}  // namespace sweepsim::run
