@@ -1,6 +1,7 @@
 #include "simulation.hpp"
 #include "sweepsim/parallel/exact_sums.hpp"
 #include "sweepsim/store/summary_attributes.hpp"
+#include "sweepsim/theory/envelope.hpp"
 
 namespace sweepsim::run {
 namespace {
@@ -19,6 +20,16 @@ void add_stripes(store::File& file, const model::TimeGrid& grid, std::int64_t st
   file.put("stripe_start", "when the sweep of each stripe may begin", {"stripe"}, starts);
 }
 
+void add_envelope(store::File& file, const scenario::Scenario& scenario) {
+  std::vector<double> values = file.read_all("time");
+  double starting_energy = 0;
+  if (!values.empty()) file.read("energy", {.columns = 1}, &starting_energy);
+  const theory::Envelope envelope(scenario.problem, scenario.density_bounds, starting_energy);
+  if (!envelope.obstacle().empty()) return;
+  for (double& value : values) value = envelope(value);
+  file.put("envelope", "the corrected bound on the square root of the energy", {"time"}, values);
+}
+
 }  // namespace
 
 /// Also settles the summary's wall time, which is the same on every rank.
@@ -33,6 +44,7 @@ store::ResultFile::Finish Simulation::finishing(Summary& summary) {
   return [this, summary](store::File& file) {
     for (const auto& [name, value] : store::to_attributes(summary)) file.set(name, value);
     if (ledger_->stripes() > 0) add_stripes(file, grid_, ledger_->stripes(), ledger_->starts());
+    add_envelope(file, scenario_);
   };
 }
 
