@@ -85,7 +85,10 @@ def test_a_broken_write_keeps_the_old_file(paper, analyze, tmp_path, monkeypatch
 
 def test_export_keeps_every_digit(paper, load, analyze, tmp_path):
     analyze("export", paper, "-o", tmp_path / "a.csv")
-    table, run = pd.read_csv(tmp_path / "a.csv", float_precision="round_trip"), load(paper)
+    table, run = (
+        pd.DataFrame(np.genfromtxt(tmp_path / "a.csv", delimiter=",", names=True)),
+        load(paper),
+    )
     tidy = table.set_index(["time", "agent"]).to_xarray()
     for name in ("time", "agent", "workload", "swept"):
         np.testing.assert_array_equal(tidy[name], run[name])

@@ -34,7 +34,14 @@ _FIELD_AXES = {
 }
 _STUDY_AXES = dict.fromkeys(("status", "optimal_time", "sweep_time", "time_error"), ("case",))
 
-_RUN_ATTRIBUTES = ("scenario", "status", "partition_time", "total_workload", "optimal_time")
+_RUN_ATTRIBUTES = (
+    "scenario",
+    "status",
+    "steps",
+    "partition_time",
+    "total_workload",
+    "optimal_time",
+)
 _FIELD_ATTRIBUTES = ("origin_east", "origin_north", "map_crs", "input_crs")
 _STUDY_ATTRIBUTES = ("scenario", "status", "study", "varied")
 _ATTRIBUTES_BY_STATUS = {

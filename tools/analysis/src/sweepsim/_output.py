@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
@@ -44,6 +44,7 @@ def _check_replaceable(path: Path, force: bool) -> None:
         raise InputError(f"{path}: already exists; add --force to replace it")
 
 
-def progress(items: Collection[T], unit: str, *, show: bool, delay: float = 2) -> Iterable[T]:
+def progress(items: Collection[T], unit: str, *, show: bool, delay: float = 2) -> Iterator[T]:
     """`items`, with a bar on standard error once the work has taken `delay` seconds."""
-    return tqdm(items, unit=unit, disable=not show, delay=delay, mininterval=0.5)
+    # A generator, so that no bar stands in front of an error that comes before the work.
+    yield from tqdm(items, unit=unit, disable=not show, delay=delay, mininterval=0.5)

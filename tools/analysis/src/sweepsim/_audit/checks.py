@@ -7,7 +7,7 @@ from .._arrays import Floats
 from .._open import damaged
 from .._output import progress
 from .._run import Run
-from . import workloads
+from . import allowances, workloads
 from .region import Region
 from .sweeping import Rates, best_and_worst_sweep
 from .verdict import Audit, Findings
@@ -42,7 +42,7 @@ class _Auditor:
         self.total = float(run.data.attrs["total_workload"])
         self.share = self.total / run.agents
         self.optimal_time = float(run.data.attrs["optimal_time"])
-        self.recomputes = run.partition_frames >= workloads.FEWEST_FRAMES
+        self.recomputes = run.partition_frames >= allowances.FEWEST_FRAMES
 
         # Gathered over the blocks of agents.
         self.sum, self.squares = np.zeros((2, len(run.time)))
@@ -92,15 +92,20 @@ class _Auditor:
         """Values of the partition phase, held from then on."""
         return values[np.minimum(np.arange(len(self.run.time)), self.run.partition_frames - 1)]
 
+    def _against(self, workload: Floats, found: workloads.Recomputed) -> Floats:
+        difference = workload - self._to_last_frame(found.workload)
+        difference[-1] = _outside(difference[-1], -found.last_frame, found.last_frame)
+        return difference
+
     def _check_workloads(self, first: int, x: Floats, workload: Floats) -> None:
         x = x[: self.run.partition_frames]
         if not np.isfinite(x).all():
             self.findings.add("workloads", np.nan, _INTEGRALS, "a boundary")
             return
         found = workloads.recompute_agents(self.run, self.region, first, x)
-        allowances = np.array([found.between_frames, found.quadrature, found.time_steps])
-        self.allowances = np.maximum(self.allowances, allowances / self.share)
-        difference = (workload - self._to_last_frame(found.workload)) / self.share
+        parts = np.array([found.between_frames, found.quadrature, found.time_steps])
+        self.allowances = np.maximum(self.allowances, parts / self.share)
+        difference = self._against(workload, found) / self.share
         self._compare("workloads", difference, _INTEGRALS + self.allowances.sum(), first=first)
 
     def _check_order(self, first: int, x: Floats) -> None:
@@ -143,7 +148,7 @@ class _Auditor:
 
     def _check_conservation(self) -> None:
         found = workloads.recompute_total(self.run, self.region)
-        difference = (self.sum - self._to_last_frame(found.workload[:, 0])) / self.total
+        difference = self._against(self.sum[:, None], found)[:, 0] / self.total
         allowed = _INTEGRALS + (found.quadrature + found.time_steps) / self.total
         self._compare("conservation", difference, allowed)
         whole, error = workloads.recompute_region(self.run, self.region)
@@ -158,10 +163,13 @@ class _Auditor:
         self._compare("frames", (run.y - height) / run.length, _ROUNDING)
         if run.status == "completed":
             self.findings.add("frames", (run.y[-1] - highest) / run.length, _ROUNDING, "the end")
-        for boundary, wall in zip((0, -1), self.region.walls(run.y), strict=True):
-            self._compare(
-                "walls", (run.read("x", slice(None), boundary) - wall) / width, _INTEGRALS
-            )
+        last_step = run.y[-1] + allowances.stride(run) * np.linspace(-1, 1, 9)
+        nearby = self.region.walls(np.clip(last_step, 0, run.length))
+        for boundary, wall, near in zip((0, -1), self.region.walls(run.y), nearby, strict=True):
+            off = run.read("x", slice(None), boundary) - wall
+            if run.status == "collision":  # The last frame is interpolated inside a step.
+                off[-1:] = _outside(off[-1:] + wall[-1], near.min(), near.max())
+            self._compare("walls", off / width, _INTEGRALS)
         roots = np.sqrt(np.array([run.read("energy"), self.squares]) / run.agents)
         self._compare("energy", (roots[0] - roots[1]) / self.share, _INTEGRALS)
 
@@ -195,7 +203,7 @@ class _Auditor:
             notes.append(f"The run's status is {run.status!r}; it is checked up to its last frame.")
         if accuracy is not None:
             between_frames, quadrature, time_steps = self.allowances
-            euler = run.setting("solver.method", "rk4") == "euler"
+            euler = allowances.uses_euler(run)
             notes.append(
                 f"{run.partition_frames} frames allow an accuracy of {accuracy:.1e} of the mean "
                 f"workload: {between_frames:.1e} for the boundaries between frames, "
@@ -204,17 +212,17 @@ class _Auditor:
             )
         elif not self.recomputes:
             notes.append(
-                f"The agents' workloads are NOT checked: that needs {workloads.FEWEST_FRAMES} "
+                f"The agents' workloads are NOT checked: that needs {allowances.FEWEST_FRAMES} "
                 f"frames of the partition phase, and the file has {run.partition_frames}."
             )
         if self.finish_doubt > _INTEGRALS * self.optimal_time:
             doubt = self.finish_doubt / self.optimal_time
             notes.append(f"Waiting between frames leaves finish times open by {doubt:.1e} of T*.")
-        if (accuracy is None or accuracy > 1e-3) and not workloads.has_every_step(run):
+        if (accuracy is None or accuracy > 1e-3) and not allowances.has_every_step(run):
             notes.append('For a sharper audit, run again with output.frames = "all".')
         return tuple(notes)
 
 
-def _outside(value: Floats, low: Floats, high: Floats) -> Floats:
+def _outside(value: Floats, low: Floats | float, high: Floats | float) -> Floats:
     """How far `value` lies outside its range."""
     return value - np.clip(value, low, high)

@@ -20,7 +20,7 @@ _NODES = (1 + np.concatenate([-_HALF, [0], _HALF[::-1]])) / 2
 _FINE = np.array([77, 432, 625, 672, 625, 432, 77]) / 2940
 _COARSE = np.array([1, 0, 5, 0, 5, 0, 1]) / 12
 
-_BATCH = 2048
+_BATCH = 8192
 _MOST_HALVINGS = 40
 _MOST_GROWTH = 32
 
@@ -59,7 +59,7 @@ def _refine(
     for halvings_left in reversed(range(_MOST_HALVINGS)):
         samples, doubt = integrand(owner, low[:, None] + length[:, None] * _NODES)
         own_error = np.abs(length * (samples @ (_FINE - _COARSE)))
-        inherited = np.abs(length) * (np.broadcast_to(doubt, samples.shape) @ _FINE)
+        inherited = np.abs(length) * (doubt @ _FINE if isinstance(doubt, np.ndarray) else doubt)
         # Halving cannot get below the error of the samples themselves.
         halve = own_error > goal + inherited
         if halvings_left == 0 or 2 * halve.sum() > most_panels:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._arrays import Floats, interpolate_rows
 from .._run import Run
-from .workloads import FEWEST_FRAMES
+from .allowances import FEWEST_FRAMES
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,8 @@ class Sweep:
 def best_and_worst_sweep(run: Run, rates: Rates, workload: Floats) -> tuple[Sweep, Sweep]:
     """What the model makes of workload[frame, agent], at either end of what frames leave open."""
     time, gathered = run.time[: run.partition_frames], workload[: run.partition_frames]
-    if len(time) < FEWEST_FRAMES:
+    # Bars turn sharply at each new stripe, so bends mean something only within one.
+    if len(time) < FEWEST_FRAMES * run.data.sizes.get("stripe", 1):
         slack = np.diff(rates.capacity(time), axis=0) + np.abs(np.diff(gathered, axis=0))
     else:
         slack = _bulge(time, rates.capacity(time) - gathered)
@@ -81,7 +82,7 @@ def _sweep(run: Run, rates: Rates, workload: Floats, slack: Floats, sign: int) -
     swept = np.minimum(capacity - lost, workload)
 
     lost_to_stripes, starts = np.zeros(workload.shape[1]), []
-    for end, next_start in _stripe_changes(run):
+    for start, end, next_start in _stripe_changes(run):
         frame = min(int(np.searchsorted(run.time, end * (1 - 1e-12))), frames - 1)
         between = not np.isclose(run.time[frame], end, rtol=1e-12, atol=0)
         gathered = interpolate_rows(np.array([end]), run.time, workload)[0]
@@ -92,7 +93,7 @@ def _sweep(run: Run, rates: Rates, workload: Floats, slack: Floats, sign: int) -
         # Until the next stripe opens, what was gathered by its beginning is all there is.
         waited = rates.capacity(np.array([next_start]))[0] - (gathered - doubt)
         lost_to_stripes = np.maximum(lost_to_stripes, waited)
-        later = run.time >= end
+        later = run.time >= max(start, end)
         open_work = np.maximum(gathered - doubt, capacity[later] - waited)
         swept[later] = np.minimum(swept[later], open_work)
 
@@ -100,12 +101,13 @@ def _sweep(run: Run, rates: Rates, workload: Floats, slack: Floats, sign: int) -
     return Sweep(swept, finish, np.array(starts))
 
 
-def _stripe_changes(run: Run) -> list[tuple[float, float]]:
-    """For each stripe that the bars have left: when they did, and when the next one opens."""
+def _stripe_changes(run: Run) -> list[tuple[float, float, float]]:
+    """For each stripe that the bars have left: its opening, their leaving, the next opening."""
     if "stripe_end" not in run.data:
         return []
-    changes = zip(run.read("stripe_end")[:-1], run.read("stripe_start")[1:], strict=True)
-    return [(end, start) for end, start in changes if end <= run.end_time and np.isfinite(start)]
+    starts, ends = run.read("stripe_start"), run.read("stripe_end")
+    left = (ends[:-1] <= run.end_time) & np.isfinite(starts[1:])
+    return [(starts[k], ends[k], starts[k + 1]) for k in np.flatnonzero(left)]
 
 
 def _bulge(time: Floats, values: Floats) -> Floats:

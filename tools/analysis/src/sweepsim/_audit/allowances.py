@@ -1,0 +1,88 @@
+"""How far an honest run's workloads may differ from the recomputed ones.
+
+Nothing here looks at a stored workload, so a wrong one cannot excuse itself.
+"""
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from .._arrays import Floats
+from .._run import POINTED, Run
+from .region import Region
+
+#: With fewer frames than this, leaving some out says nothing about the curves between them.
+FEWEST_FRAMES = 5
+
+
+def steps(run: Run) -> int:
+    return max(int(run.data.attrs["steps"]), 1)
+
+
+def has_every_step(run: Run) -> bool:
+    return run.partition_frames > steps(run)
+
+
+def stride(run: Run) -> float:
+    """How far the bars climb in a step."""
+    return run.number("partition.speed") * run.number("solver.step")
+
+
+def uses_euler(run: Run) -> bool:
+    return bool(run.setting("solver.method", "rk4") == "euler")
+
+
+def moves_straight(run: Run) -> bool:
+    """Whether a bar's speed is held through each step."""
+    return run.law != "dsca" or uses_euler(run)
+
+
+def spline_doubt(run: Run, y: Floats, place: Floats, scale: Floats) -> Floats:
+    """For each boundary, the area that a spline through its frames may miss.
+
+    `scale[frame]` turns `place[frame, boundary]` into lengths.
+    """
+    area = np.zeros(place.shape[1])
+    for first in (1, 2):  # Twice what it misses when every other frame is left out.
+        out = np.arange(first, len(y) - 1, 2)
+        spline = CubicSpline(np.delete(y, out), np.delete(place, out, axis=0))
+        area += (scale[out] * (y[out + 1] - y[out - 1])) @ np.abs(spline(y[out]) - place[out])
+    if moves_straight(run):  # The spline rounds the corners between steps.
+        turns = np.abs(np.diff(np.diff(place, axis=0) / np.diff(y)[:, None], axis=0))
+        area += stride(run) ** 2 / 8 * (scale[1:-1] @ turns)
+    return area
+
+
+def pointed_start_doubt(run: Run, region: Region, shares: Floats) -> Floats | float:
+    """A pointed start hides the first shares. The next ones show how fast they change."""
+    heights = np.linspace(0, run.y[1] + run.bar_length, 100)
+    left, right = region.walls(heights)
+    if right[0] - left[0] > POINTED * region.width:
+        return 0
+    change: Floats = np.abs(np.diff(shares[:FEWEST_FRAMES], axis=0)).max(axis=0)
+    return 2 * float(np.trapezoid(right - left, heights)) * change
+
+
+def runge_kutta_error(run: Run, y: Floats, inflow: Floats) -> Floats:
+    """For each strip, from inflow[band, strip]: its work a unit of height between the `y`.
+
+    The steps sum the inflow by Simpson's rule, whose error is 1/2880 of the fourth differences
+    once the inflow is resolved, and some tens of times that before.
+    """
+    differences, spacing = inflow, float(y[-1]) / len(inflow)
+    for order in range(2, min(5, len(inflow)) + 1):  # Divided, as frames are unevenly spaced.
+        span = (y[order:] - y[:-order])[:, None]
+        differences = np.diff(differences, axis=0) * order * spacing / span
+    error: Floats = stride(run) * np.abs(differences).sum(axis=0) / 100
+    return error
+
+
+def euler_error(run: Run, region: Region, inflow: Floats, side_step: Floats) -> Floats:
+    """For each strip, given the largest sideways step of each boundary.
+
+    A rectangle misses half a stride times the inflow's change, and a moving bar is taken to
+    carry the load of the place that it leaves.
+    """
+    change = np.abs(np.diff(inflow, axis=0)).sum(axis=0) + np.ptp(inflow, axis=0)
+    carried = run.bar_length * region.peak_density * (side_step[:-1] + side_step[1:])
+    error: Floats = stride(run) * change / 2 + carried
+    return error
