@@ -19,6 +19,7 @@ namespace fs = std::filesystem;
 using Json = nlohmann::json;
 
 constexpr std::size_t most_agents = 2000;
+constexpr std::size_t enough_frames = 50;
 constexpr std::size_t most_frames = 4000;
 
 void check_numbers(const PathsArguments& arguments) {
@@ -60,6 +61,12 @@ bool follows_walls(const store::Reader& file) {
 void add_trails(const store::Reader& file, std::size_t agents, Json& request) {
   const std::vector<double> y = file.read_all("y");
   const auto last = std::size_t(std::ranges::max_element(y) - y.begin());
+  if (last < enough_frames && double(last) < file.number("steps")) {
+    print_warning(
+        fmt::format("{}: with only {} frames the subregions may not hold their stated workloads; run again "
+                    "with more output.frames",
+                    file.path().string(), last + 1));
+  }
   const std::size_t kept = std::max<std::size_t>(1, std::min(last, most_frames));
   std::vector<double> x((kept + 1) * (agents + 1));
   for (std::size_t k = 0; k <= kept; ++k) {

@@ -64,7 +64,7 @@ Polygons repaired_ring(const Source& source, const std::string& name, Ring ring)
 }
 
 Polygons repaired_polygon(const Source& source, const std::string& suffix, const Polygon& drawn) {
-  const Polygons shell = repaired_ring(source, "the outer ring" + suffix, drawn.front());
+  Polygons shell = repaired_ring(source, "the outer ring" + suffix, drawn.front());
   Polygons holes;
   for (std::size_t i = 1; i < drawn.size(); ++i) {
     const Polygons hole = repaired_ring(source, fmt::format("hole {}{}", i, suffix), drawn[i]);

@@ -91,7 +91,7 @@ def test_subregions_tile_the_field_and_hold_their_workload(shop):
         region={"file": shop.write("field.wkt", FIELD.wkt)},
         workload={"file": shop.write("weeds.asc", grid.text())},
     )
-    for width in (0.8, 7, 60):
+    for width in (2, 9, 60):
         collection = paths(shop, width)
         assert_covers(shapes(collection, "route"), FIELD, width)
     subregions = shapes(collection, "subregion")
@@ -150,6 +150,11 @@ def test_formula_walls_get_planar_routes_but_no_plans(shop):
     left = np.column_stack([0.2 * np.sin(y), y])
     region = shapely.Polygon(np.vstack([left + np.array([5, 0]), left[::-1]]))
     assert_covers(shapes(paths(shop, 0.2), "route"), region, 0.2)
+
+
+def test_too_few_frames_bring_a_warning(shop):
+    shop.run(**WAVY, output={"frames": 3})
+    assert "output.frames" in try_paths(shop, 0.2).stderr
 
 
 def test_a_run_that_collided_gets_no_routes(shop):
