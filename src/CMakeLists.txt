@@ -16,22 +16,30 @@ target_link_libraries(
   sweepsim_library
   PUBLIC Boost::headers Eigen3::Eigen MPI::MPI_CXX
   PRIVATE $<BUILD_INTERFACE:sweepsim_options> Boost::mpi Boost::serialization fmt::fmt hwy::hwy
-          nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES})
+          $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> tomlplusplus::tomlplusplus ${HDF5_HL_LIBRARIES}
+          ${HDF5_LIBRARIES})
 
-set(helper_folder ${CMAKE_INSTALL_LIBEXECDIR}/sweepsim)
 file(RELATIVE_PATH helper_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/sweepsim)
 set_source_files_properties(
   scenario/geo_helper.cpp
   PROPERTIES COMPILE_DEFINITIONS
              "SWEEPSIM_GEO_FROM_BIN=\"${helper_from_bin}\";SWEEPSIM_GEO_INSTALLED=\"${CMAKE_INSTALL_FULL_LIBEXECDIR}/sweepsim\"")
 
-file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp)
-add_executable(sweepsim ${program_sources})
-target_link_libraries(sweepsim PRIVATE sweepsim_library sweepsim_options CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
-target_link_options(sweepsim PRIVATE LINKER:--as-needed)
-install(TARGETS sweepsim)
+if(SWEEPSIM_PROGRAM)
+  file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp)
+  add_executable(sweepsim ${program_sources})
+  target_link_libraries(sweepsim PRIVATE sweepsim_library sweepsim_options CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+  target_link_options(sweepsim PRIVATE LINKER:--as-needed)
+endif()
 
 if(SWEEPSIM_WITH_GDAL AND GDAL_FOUND AND GEOS_FOUND)
   add_subdirectory(geo)
-  install(TARGETS sweepsim-geo DESTINATION ${helper_folder})
+endif()
+
+if(SWEEPSIM_PROGRAM)
+  add_custom_target(programs)
+  add_dependencies(programs sweepsim)
+  if(TARGET sweepsim-geo)
+    add_dependencies(programs sweepsim-geo)
+  endif()
 endif()

@@ -1,9 +1,11 @@
 #include "sweepsim/parallel/groups.hpp"
 
+#include <boost/mpi/environment.hpp>
+#include <boost/mpi/exception.hpp>
 #include <chrono>
 #include <thread>
 
-// These calls rely on MPI's default of aborting on an error, except where they say otherwise.
+#include "sweepsim/error.hpp"
 
 namespace sweepsim::parallel {
 namespace {
@@ -13,25 +15,32 @@ static_assert(std::atomic<std::int64_t>::is_always_lock_free, "a lock would not 
 
 /// Collective over `node`. Null if this MPI cannot share memory.
 void* share_memory(MPI_Comm node, MPI_Aint bytes, MPI_Win& window) {
-  MPI_Comm_set_errhandler(node, MPI_ERRORS_RETURN);
+  BOOST_MPI_CHECK_RESULT(MPI_Comm_set_errhandler, (node, MPI_ERRORS_RETURN));
   void* address = nullptr;
   if (MPI_Win_allocate_shared(bytes, 1, MPI_INFO_NULL, node, &address, &window) != MPI_SUCCESS) {
     window = MPI_WIN_NULL;
     return nullptr;
   }
   int unit = 0;
-  MPI_Win_shared_query(window, 0, &bytes, &unit, &address);
+  BOOST_MPI_CHECK_RESULT(MPI_Win_shared_query, (window, 0, &bytes, &unit, &address));
   return address;
 }
 
 }  // namespace
 
+std::unique_ptr<Communicator> over_callers(MPI_Comm comm) {
+  if (comm == MPI_COMM_NULL) return solo();
+  if (!boost::mpi::environment::initialized() || boost::mpi::environment::finalized())
+    throw InputError("communicator: MPI is not running; call MPI_Init first, or give no communicator");
+  return over_mpi(comm);
+}
+
 std::unique_ptr<Communicator> split(Communicator& comm, int size) {
   if (size == 1 || comm.size() == 1) return solo();
   MPI_Comm part = MPI_COMM_NULL;
-  MPI_Comm_split(comm.handle(), comm.rank() / size, comm.rank(), &part);
+  BOOST_MPI_CHECK_RESULT(MPI_Comm_split, (comm.handle(), comm.rank() / size, comm.rank(), &part));
   std::unique_ptr<Communicator> group = over_mpi(part);
-  MPI_Comm_free(&part);
+  BOOST_MPI_CHECK_RESULT(MPI_Comm_free, (&part));
   return group;
 }
 
@@ -41,12 +50,12 @@ std::vector<std::string> gather(Communicator& comm, const std::vector<std::strin
   for (const std::string& item : items) packed += std::to_string(item.size()) + ' ' + item;
   const int size = int(packed.size());
   std::vector<int> sizes(comm.is_root() ? comm.size() : 0);
-  MPI_Gather(&size, 1, MPI_INT, sizes.data(), 1, MPI_INT, 0, comm.handle());
+  BOOST_MPI_CHECK_RESULT(MPI_Gather, (&size, 1, MPI_INT, sizes.data(), 1, MPI_INT, 0, comm.handle()));
   std::vector<int> starts{0};
   for (const int one : sizes) starts.push_back(starts.back() + one);
   std::string all(starts.back(), '\0');
-  MPI_Gatherv(packed.data(), size, MPI_CHAR, all.data(), sizes.data(), starts.data(), MPI_CHAR, 0,
-              comm.handle());
+  BOOST_MPI_CHECK_RESULT(MPI_Gatherv, (packed.data(), size, MPI_CHAR, all.data(), sizes.data(), starts.data(),
+                                       MPI_CHAR, 0, comm.handle()));
 
   std::vector<std::string> gathered;
   for (std::size_t at = 0; at < all.size(); at += gathered.back().size()) {
@@ -59,19 +68,20 @@ std::vector<std::string> gather(Communicator& comm, const std::vector<std::strin
 
 Tickets::Tickets(Communicator& comm) : comm_(comm), count_(comm.is_root() ? &own_count_ : nullptr) {
   if (comm.size() == 1) return;
-  MPI_Comm_dup(comm.handle(), &channel_);
+  BOOST_MPI_CHECK_RESULT(MPI_Comm_dup, (comm.handle(), &channel_));
   MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(channel_, MPI_COMM_TYPE_SHARED, comm.rank(), MPI_INFO_NULL, &node);
+  BOOST_MPI_CHECK_RESULT(MPI_Comm_split_type,
+                         (channel_, MPI_COMM_TYPE_SHARED, comm.rank(), MPI_INFO_NULL, &node));
   int first_on_node = comm.rank();
-  MPI_Bcast(&first_on_node, 1, MPI_INT, 0, node);
+  BOOST_MPI_CHECK_RESULT(MPI_Bcast, (&first_on_node, 1, MPI_INT, 0, node));
   if (first_on_node == 0) {
     if (void* shared = share_memory(node, comm.is_root() ? sizeof(own_count_) : 0, window_)) {
       count_ = comm.is_root() ? new (shared) std::atomic<std::int64_t>(0)
                               : static_cast<std::atomic<std::int64_t>*>(shared);
     }
-    MPI_Barrier(node);
+    BOOST_MPI_CHECK_RESULT(MPI_Barrier, (node));
   }
-  MPI_Comm_free(&node);
+  BOOST_MPI_CHECK_RESULT(MPI_Comm_free, (&node));
 }
 
 std::int64_t Tickets::answer(int request) {
@@ -82,7 +92,8 @@ std::int64_t Tickets::ask(int request) {
   serve();
   if (count_ != nullptr) return answer(request);
   std::int64_t count = 0;
-  MPI_Sendrecv(&request, 1, MPI_INT, 0, 0, &count, 1, MPI_INT64_T, 0, 0, channel_, MPI_STATUS_IGNORE);
+  BOOST_MPI_CHECK_RESULT(
+      MPI_Sendrecv, (&request, 1, MPI_INT, 0, 0, &count, 1, MPI_INT64_T, 0, 0, channel_, MPI_STATUS_IGNORE));
   return count;
 }
 
@@ -102,13 +113,14 @@ void Tickets::serve() {
   for (int misses = 0, answers = 0; misses < 2 && answers < comm_.size();) {
     int waiting = 0;
     MPI_Status status{};
-    MPI_Iprobe(MPI_ANY_SOURCE, 0, channel_, &waiting, &status);
+    BOOST_MPI_CHECK_RESULT(MPI_Iprobe, (MPI_ANY_SOURCE, 0, channel_, &waiting, &status));
     misses = waiting != 0 ? 0 : misses + 1;
     if (waiting == 0) continue;
     int request = next;
-    MPI_Recv(&request, 1, MPI_INT, status.MPI_SOURCE, 0, channel_, MPI_STATUS_IGNORE);
+    BOOST_MPI_CHECK_RESULT(MPI_Recv,
+                           (&request, 1, MPI_INT, status.MPI_SOURCE, 0, channel_, MPI_STATUS_IGNORE));
     const std::int64_t count = answer(request);
-    MPI_Send(&count, 1, MPI_INT64_T, status.MPI_SOURCE, 0, channel_);
+    BOOST_MPI_CHECK_RESULT(MPI_Send, (&count, 1, MPI_INT64_T, status.MPI_SOURCE, 0, channel_));
     ++answers;
   }
 }
@@ -117,15 +129,17 @@ void Tickets::serve() {
 void Tickets::finish(const std::function<void()>& meanwhile) {
   if (channel_ == MPI_COMM_NULL) return;
   MPI_Request everyone = MPI_REQUEST_NULL;
-  MPI_Ibarrier(channel_, &everyone);
-  for (int arrived = 0; MPI_Test(&everyone, &arrived, MPI_STATUS_IGNORE), arrived == 0;) {
+  BOOST_MPI_CHECK_RESULT(MPI_Ibarrier, (channel_, &everyone));
+  for (int arrived = 0;;) {
+    BOOST_MPI_CHECK_RESULT(MPI_Test, (&everyone, &arrived, MPI_STATUS_IGNORE));
+    if (arrived != 0) break;
     serve();
     meanwhile();
     std::this_thread::sleep_for(std::chrono::microseconds(500));
   }
   count_ = nullptr;
-  if (window_ != MPI_WIN_NULL) MPI_Win_free(&window_);
-  MPI_Comm_free(&channel_);
+  if (window_ != MPI_WIN_NULL) BOOST_MPI_CHECK_RESULT(MPI_Win_free, (&window_));
+  BOOST_MPI_CHECK_RESULT(MPI_Comm_free, (&channel_));
 }
 
 }  // namespace sweepsim::parallel

@@ -20,6 +20,8 @@ long launcher_rank() {
   return std::max({variable("OMPI_COMM_WORLD_RANK"), variable("PMIX_RANK"), variable("PMI_RANK")});
 }
 
+bool runs_alone_by_choice() { return variable("SWEEPSIM_MPI") == 0; }
+
 bool needs_mpi() {
   if (variable("SWEEPSIM_MPI") >= 0) return variable("SWEEPSIM_MPI") > 0;
   return launcher_rank() >= 0;
@@ -42,8 +44,10 @@ Session::Session() {
 Session::~Session() = default;
 
 void Session::require_joined_tasks() const {
-  // Under mpirun the step, if there is one, belongs to its daemons.
-  const long tasks = variable("OMPI_COMM_WORLD_SIZE") > 0 ? -1 : variable("SLURM_STEP_NUM_TASKS");
+  // Under mpirun the step, if there is one, belongs to its daemons, and under srun --pty to the user's shell.
+  if (variable("OMPI_COMM_WORLD_SIZE") > 0 || variable("SLURM_PTY_PORT") > 0 || runs_alone_by_choice())
+    return;
+  const long tasks = variable("SLURM_STEP_NUM_TASKS");
   if (tasks > 1 && tasks != world_->size()) {
     throw InputError(fmt::format(
         "Slurm started {} tasks, but MPI has {} rank{}, so each task would run alone; launch with "
@@ -59,6 +63,7 @@ void Session::abort(int code) {
 }
 
 bool Session::is_first_process() {
+  if (runs_alone_by_choice()) return true;
   return (launcher_rank() >= 0 ? launcher_rank() : variable("SLURM_PROCID")) <= 0;
 }
 

@@ -8,6 +8,10 @@
 
 namespace sweepsim::parallel {
 
+/// Collective. The ranks that another program hands in, or one rank for MPI_COMM_NULL. Throws an InputError
+/// if MPI is not running.
+std::unique_ptr<Communicator> over_callers(MPI_Comm comm);
+
 /// Collective. This rank's group of `size` consecutive ranks; the last group may be smaller.
 std::unique_ptr<Communicator> split(Communicator& comm, int size);
 
