@@ -5,7 +5,9 @@
 
 #include "curve.hpp"
 #include "published.hpp"
-#include "strips.hpp"
+#include "sweepsim/field/integrals.hpp"
+#include "sweepsim/field/simd.hpp"
+#include "sweepsim/model/block.hpp"
 #include "sweepsim/theory/envelope.hpp"
 
 namespace sweepsim::theory {
@@ -62,13 +64,22 @@ Claims corrected_claims(const model::Problem& problem, const Envelope& envelope,
 }  // namespace
 
 double starting_energy(const model::Problem& problem) {
-  StartingStrips strips(problem);
+  constexpr std::int64_t chunk_agents = 512;
+  const double rise = problem.speed * problem.step;
+  const auto integrals = field::make_integrals(
+      problem.terrain, {problem.agents, problem.bar_length, rise, rise * model::window_steps, chunk_agents});
+  std::vector<double> positions(chunk_agents + 1 + field::padding);
+  std::vector<double> areas(positions.size());
   double mean = 0;
   double energy = 0;
   // Merging each chunk's own mean and spread keeps the digits that a sum of squares would lose.
-  for (std::int64_t first = 0; first < problem.agents; first += StartingStrips::max_count) {
-    const model::AgentRange chunk{first, std::min(StartingStrips::max_count, problem.agents - first)};
-    const std::span<const double> workloads = strips.workloads(chunk, {0, problem.bar_length});
+  for (std::int64_t first = 0; first < problem.agents; first += chunk_agents) {
+    const model::AgentRange chunk{first, std::min(chunk_agents, problem.agents - first)};
+    const field::Strips strips{positions.data(), std::size_t(chunk.count), first == 0,
+                               chunk.end() == problem.agents};
+    problem.starting_positions(first, chunk.count + 1, positions.data());
+    integrals->areas({0, problem.bar_length}, strips, positions.data(), areas.data());
+    const std::span<const double> workloads(areas.data(), strips.count);
     const double chunk_mean = std::reduce(workloads.begin(), workloads.end()) / double(chunk.count);
     for (const double workload : workloads) energy += (workload - chunk_mean) * (workload - chunk_mean);
     const double shift = chunk_mean - mean;
