@@ -8,7 +8,8 @@ namespace sweepsim::geo {
 namespace {
 
 // In tool widths. The headland lies a little less than half a width in, which leaves room to straighten it.
-constexpr double headland_inset = 0.49;
+constexpr double headland_inset = 0.48;
+constexpr double transit_inset = 0.42;  // less, so that every headland lies within it
 constexpr double straightening = 0.008;
 constexpr double turning_slack = 0.01;
 constexpr int coarse_arc = 3;
@@ -277,10 +278,10 @@ double clearance_for(const Polygons& field, double width) {
   return std::min(width / 50, 1e-3 * area(field) / perimeter);
 }
 
-/// Where the tool's centre may be if the tool is to stay in `area`, give or take the headland's leeway.
-Polygons room_in(const Polygons& area, double width) {
-  const Polygons room = grown(area, -(headland_inset - 0.05) * width, coarse_arc);
-  return simplified(room, straightening * width);
+/// `area` less a margin, in tool widths. Straightening it first spares GEOS the trails' many small bends.
+Polygons inset(const Polygons& area, double margin, double width) {
+  const double tolerance = straightening * width;
+  return simplified(grown(simplified(area, tolerance), -margin * width, coarse_arc), tolerance);
 }
 
 }  // namespace
@@ -290,12 +291,11 @@ RoutePlanner::RoutePlanner(const Polygons& field, double tool_width)
       clearance_(clearance_for(field, tool_width)),
       drivable_(simplified(grown(field, -clearance_, 1), clearance_ / 8)),
       drivable_index_(grown(drivable_, clearance_ / 4, 1)),
-      with_tool_(room_in(field, tool_width)),
+      with_tool_(inset(field, transit_inset, tool_width)),
       squeezing_(grown(drivable_, clearance_ / 4, 1)) {}
 
 Route RoutePlanner::cover(const Polygons& subregion) const {
-  const Polygons core =
-      simplified(grown(subregion, -headland_inset * width_, coarse_arc), straightening * width_);
+  const Polygons core = inset(subregion, headland_inset, width_);
   std::vector<Patch> patches;
   for (const Polygon& headland : core) patches.push_back({headland, lanes_within(headland, width_), {}});
 
