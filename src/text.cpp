@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <limits>
 #include <numeric>
 
 namespace sweepsim {
@@ -40,12 +41,15 @@ std::string_view trimmed(std::string_view text) {
 std::string nearest_word(std::string_view word, const std::vector<std::string>& choices) {
   const std::string lower = lower_case(word.substr(0, 100));
   std::string best;
-  std::size_t best_distance = std::max<std::size_t>(2, lower.size() / 3) + 1;
+  const std::size_t farthest = std::max<std::size_t>(2, lower.size() / 3);
+  std::pair<std::size_t, std::ptrdiff_t> best_score{farthest + 1, std::numeric_limits<std::ptrdiff_t>::min()};
   for (const std::string& choice : choices) {
     const std::size_t distance = edit_distance(lower, choice);
-    if (distance < best_distance && distance < choice.size()) {
+    // People get the start of a word right more often than its end.
+    const std::pair score{distance, lower.begin() - std::ranges::mismatch(lower, choice).in1};
+    if (score < best_score && distance < choice.size()) {
       best = choice;
-      best_distance = distance;
+      best_score = score;
     }
   }
   return best;

@@ -30,14 +30,25 @@ class Program:
         shutil.copytree(ROOT / "jobs/scenarios", folder, dirs_exist_ok=True)
 
     def command(self, *arguments, ranks=0, sets=()):
-        launcher = [*shlex.split(os.environ.get("SWEEPSIM_LAUNCHER", "mpirun -n")), str(ranks)] if ranks else []
+        launcher = (
+            [*shlex.split(os.environ.get("SWEEPSIM_LAUNCHER", "mpirun -n")), str(ranks)]
+            if ranks
+            else []
+        )
         overrides = [word for assignment in sets for word in ("--set", assignment)]
         return [*launcher, self.binary, *map(str, arguments), *overrides]
 
     def start(self, *arguments, ranks=0, sets=(), **options):
-        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "stdin": subprocess.DEVNULL, **options}
+        options = {
+            "stdout": subprocess.PIPE,
+            "stderr": subprocess.PIPE,
+            "stdin": subprocess.DEVNULL,
+            **options,
+        }
         command = self.command(*arguments, ranks=ranks, sets=sets)
-        return subprocess.Popen(command, cwd=self.folder, env=self.environment, text=True, **options)
+        return subprocess.Popen(
+            command, cwd=self.folder, env=self.environment, text=True, **options
+        )
 
     def __call__(self, *arguments, code=0, **options):
         """Waits for the end, and demands the exit code."""

@@ -34,18 +34,20 @@ class FormulaIntegrals final : public Integrals {
 
   void begin_tile() override {
     short_cut_->begin_tile();
-    forget_fallbacks();
+    if (std::exchange(any_fell_back_, false)) std::ranges::fill(fell_back_, 0);
   }
 
   void measure(double y, Strips strips, double* line, double* bar) override {
     const bool incomplete = short_cut_->measure(y, strips, line, bar);
     if (strips.starts_at_wall) bar[0] = 0;
     if (strips.ends_at_wall) bar[strips.count] = 0;
-    if (!incomplete) return;
-    if (short_cut_->proves_smoothness()) {
+    if (short_cut_->proves_smoothness() && (incomplete || any_fell_back_)) {
       any_fell_back_ = true;
-      for (std::size_t i = 0; i < strips.count; ++i) fell_back_[i] |= std::uint8_t(std::isnan(line[i]));
+      for (std::size_t i = 0; i < strips.count; ++i) {
+        fell_back_[i] = std::isnan(line[i]) ? just_now : std::min(fell_back_[i], in_this_step);
+      }
     }
+    if (!incomplete) return;
     sampler_.fill_lines(y + demand_.bar_length, strips, line);
     sampler_.fill_bars(y, strips.position, strips.count + 1, bar);
   }
@@ -74,7 +76,7 @@ class FormulaIntegrals final : public Integrals {
       for_each_run(
           before.count, [&](std::size_t i) { return fell_back_[i] != 0; },
           [&](std::size_t first, std::size_t end) { bisect_failures(first, end, calm, mark); });
-      forget_fallbacks();
+      next_step(before.count);
     }
     if (!walls_always_smooth_) {
       const Interval tops{step.lo + demand_.bar_length, heights.hi};
@@ -88,6 +90,8 @@ class FormulaIntegrals final : public Integrals {
     std::fill_n(out, strips.count, missing);
     sampler_.fill_lines(y, strips, out);
   }
+
+  double line(double y, double from, double to) override { return quadrature_.line(y, from, to); }
 
   void areas(Interval heights, Strips bottom, const double* top, double* out) override {
     sampler_.areas(heights, bottom, top, out);
@@ -130,9 +134,17 @@ class FormulaIntegrals final : public Integrals {
     return box.smooth() && box.rate[1] * demand_.step_rise <= 1;
   }
 
-  void forget_fallbacks() {
-    if (std::exchange(any_fell_back_, false)) std::ranges::fill(fell_back_, 0);
+  /// A step's last measurement may also serve as the next one's first.
+  void next_step(std::size_t strips) {
+    any_fell_back_ = false;
+    for (std::size_t i = 0; i < strips; ++i) {
+      fell_back_[i] = fell_back_[i] == just_now ? in_this_step : 0;
+      any_fell_back_ |= fell_back_[i] != 0;
+    }
   }
+
+  static constexpr std::uint8_t in_this_step = 1;
+  static constexpr std::uint8_t just_now = 2;
 
   const Region& region_;
   Demand demand_;
@@ -142,7 +154,7 @@ class FormulaIntegrals final : public Integrals {
   Inspector left_wall_;
   Inspector right_wall_;
   bool walls_always_smooth_ = true;
-  std::vector<std::uint8_t> fell_back_;  // in this step
+  std::vector<std::uint8_t> fell_back_;  // when each strip last did
   bool any_fell_back_ = false;
 };
 

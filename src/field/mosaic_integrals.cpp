@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <array>
+
 #include "integral_kinds.hpp"
 #include "quadrature.hpp"
 
@@ -53,6 +55,13 @@ class MosaicIntegrals final : public Integrals {
     const Interval sliver{std::max(0.0, y - thickness), std::max(y, thickness)};
     areas(sliver, strips, strips.position, out);
     for (std::size_t i = 0; i < strips.count; ++i) out[i] = std::max(0.0, out[i] / sliver.width());
+  }
+
+  double line(double y, double from, double to) override {
+    const std::array ends{from, to};
+    double sum = 0;
+    lines(y, {ends.data(), 1}, &sum);
+    return sum;
   }
 
   void areas(Interval heights, Strips bottom, const double* top, double* out) override {

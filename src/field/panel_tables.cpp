@@ -172,8 +172,8 @@ std::unique_ptr<ShortCut> make_panel_tables(const Terrain& terrain, const Demand
   constexpr double fit_cost = 500;
   const auto affordable = [&](const Lattice& finer) {
     const double steps_a_slab = finer.top / finer.slabs / demand.step_rise;
-    return finer.panels <= std::clamp<std::int64_t>(demand.agents / 8, 32, max_panels) && steps_a_slab >= 8 &&
-           finer.panels * fit_cost <= steps_a_slab * (double(demand.agents) / 2 + 200);
+    return finer.panels <= std::clamp<std::int64_t>(demand.agents / 8, 128, max_panels) &&
+           steps_a_slab >= 8 && finer.panels * fit_cost <= steps_a_slab * (double(demand.agents) / 2 + 200);
   };
   for (;;) {
     const Trial trial = try_lattice(lattice, demand, quadrature);

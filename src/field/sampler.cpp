@@ -29,8 +29,9 @@ SWEEPSIM_VECTORISED void start_from_edges(const double* edge, double weight, std
   }
 }
 
-SWEEPSIM_VECTORISED void scale_by_width(const double* position, std::size_t count, double* __restrict sum) {
-  for (std::size_t i = 0; i < count; ++i) sum[i] *= position[i + 1] - position[i];
+SWEEPSIM_VECTORISED void scale_by_width(const double* from, const double* to, std::size_t count,
+                                        double* __restrict sum) {
+  for (std::size_t i = 0; i < count; ++i) sum[i] *= to[i] - from[i];
 }
 
 SWEEPSIM_VECTORISED void drop_disagreeing(const double* reference, double tolerance, std::size_t count,
@@ -70,6 +71,7 @@ Sampler::Sampler(const Terrain& terrain, const Demand& demand, Quadrature& quadr
   for (auto* array : {&points_, &values_, &edges_, &reference_, &level_, &level_lines_, &coarse_areas_}) {
     array->resize(std::max<std::size_t>(demand.max_strips, 64) + 1 + padding);
   }
+  absent_.resize(points_.size());
   choose_orders(terrain, demand);
 }
 
@@ -118,20 +120,21 @@ void Sampler::cover(Interval positions, Interval heights) {
   cover_ = quadrature_.inspector().enclose(positions, heights);
 }
 
-void Sampler::sum_lines(const Rule& rule, double y, Strips strips, double* line, double* edge) {
+void Sampler::sum_lines(const Rule& rule, double y, const double* from, const double* to, std::size_t count,
+                        double* line, double* edge) {
   const std::size_t shared = edge != nullptr ? 1 : 0;
   if (edge != nullptr) {
-    quadrature_.rows().row(strips.position, y, strips.count + 1, edge);
-    start_from_edges(edge, rule.weights[0], strips.count, line);
+    quadrature_.rows().row(from, y, count + 1, edge);
+    start_from_edges(edge, rule.weights[0], count, line);
   } else {
-    std::fill_n(line, strips.count, 0);
+    std::fill_n(line, count, 0);
   }
   for (std::size_t k = shared; k + shared < rule.nodes.size(); ++k) {
-    place_nodes(strips.position, strips.position + 1, rule.nodes[k], strips.count, points_.data());
-    quadrature_.rows().row(points_.data(), y, strips.count, values_.data());
-    accumulate(values_.data(), rule.weights[k], strips.count, line);
+    place_nodes(from, to, rule.nodes[k], count, points_.data());
+    quadrature_.rows().row(points_.data(), y, count, values_.data());
+    accumulate(values_.data(), rule.weights[k], count, line);
   }
-  scale_by_width(strips.position, strips.count, line);
+  scale_by_width(from, to, count, line);
 }
 
 void Sampler::sum_bars(const Rule& rule, double y, const double* position, std::size_t count, double* bar) {
@@ -143,7 +146,11 @@ void Sampler::sum_bars(const Rule& rule, double y, const double* position, std::
 }
 
 void Sampler::lines(double y, Strips strips, double* line, double* edge) {
-  sum_lines(lobatto_rule(line_points_), y, strips, line, edge);
+  sum_lines(lobatto_rule(line_points_), y, strips.position, strips.position + 1, strips.count, line, edge);
+  drop_wild_lines(y, strips, line);
+}
+
+void Sampler::drop_wild_lines(double y, Strips strips, double* line) {
   const double* position = strips.position;
   const auto tame = [&](std::size_t first, std::size_t end) {
     return passes(Interval::spanning(position[first], position[end]), {y, y}, end - first > 1,
@@ -156,6 +163,10 @@ void Sampler::lines(double y, Strips strips, double* line, double* edge) {
 
 void Sampler::bars(double y, const double* position, std::size_t count, double* bar) {
   sum_bars(gauss_rule(bar_points_), y, position, count, bar);
+  drop_wild_bars(y, position, count, bar);
+}
+
+void Sampler::drop_wild_bars(double y, const double* position, std::size_t count, double* bar) {
   const auto tame = [&](std::size_t first, std::size_t end) {
     return passes(Interval::spanning(position[first], position[end - 1]), {y, y + bar_length_},
                   end - first > 1, [&](const Enclosure& box, double leniency) {
@@ -167,7 +178,8 @@ void Sampler::bars(double y, const double* position, std::size_t count, double* 
 }
 
 void Sampler::check_lines(double y, Strips strips, double* line) {
-  sum_lines(gauss_rule(line_points_), y, strips, reference_.data(), nullptr);
+  sum_lines(gauss_rule(line_points_), y, strips.position, strips.position + 1, strips.count,
+            reference_.data());
   drop_disagreeing(reference_.data(), tolerance_, strips.count, line);
 }
 
@@ -176,27 +188,56 @@ void Sampler::check_bars(double y, const double* position, std::size_t count, do
   drop_disagreeing(reference_.data(), tolerance_, count, bar);
 }
 
+/// Packs the positions on both sides of each missing value, so that scattered ones still fill whole vectors.
+std::size_t Sampler::gather_missing(const double* values, const double* position, std::size_t count) {
+  if (!any_missing(values, count)) return 0;
+  std::size_t found = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    absent_[i] = char(!std::isfinite(values[i]));
+    if (absent_[i] == 0) continue;
+    level_[found] = position[i];
+    edges_[found++] = position[i + 1];
+  }
+  return found;
+}
+
+/// Unpacks the sums in `level_lines_` that agree with those in `reference_`, and calls `visit` on each run of
+/// them.
+template <class Visit>
+void Sampler::scatter(std::size_t found, double* values, std::size_t count, Visit visit) {
+  drop_disagreeing(reference_.data(), tolerance_, found, level_lines_.data());
+  const double* next = level_lines_.data();
+  for_each_run(
+      count, [&](std::size_t i) { return absent_[i] != 0; },
+      [&](std::size_t first, std::size_t end) {
+        for (std::size_t i = first; i < end; ++i) values[i] = *next++;
+        visit(first, end);
+      });
+}
+
 void Sampler::fill_lines(double y, Strips strips, double* line) {
-  if (!any_missing(line, strips.count)) return;
-  const auto absent = [&](std::size_t i) { return !std::isfinite(line[i]); };
+  const std::size_t found = gather_missing(line, strips.position, strips.count);
+  if (found == 0) return;
+  sum_lines(gauss_rule(line_points_), y, level_.data(), edges_.data(), found, reference_.data());
+  sum_lines(gauss_rule(line_points_ + 1), y, level_.data(), edges_.data(), found, level_lines_.data());
   const auto reached = [&](std::size_t i) { return std::clamp(strips.position[i], reach_.lo, reach_.hi); };
-  for_each_run(strips.count, absent, [&](std::size_t first, std::size_t end) {
-    lines(y, strips.part(first, end), line + first, edges_.data());
-    check_lines(y, strips.part(first, end), line + first);
+  scatter(found, line, strips.count, [&](std::size_t first, std::size_t end) {
+    drop_wild_lines(y, strips.part(first, end), line + first);
     for (std::size_t i = first; i < end; ++i) {
-      if (absent(i)) line[i] = quadrature_.line(y, reached(i), reached(i + 1));
+      if (!std::isfinite(line[i])) line[i] = quadrature_.line(y, reached(i), reached(i + 1));
     }
   });
 }
 
 void Sampler::fill_bars(double y, const double* position, std::size_t count, double* bar) {
-  if (!any_missing(bar, count)) return;
-  const auto absent = [&](std::size_t i) { return !std::isfinite(bar[i]); };
-  for_each_run(count, absent, [&](std::size_t first, std::size_t end) {
-    bars(y, position + first, end - first, bar + first);
-    check_bars(y, position + first, end - first, bar + first);
+  const std::size_t found = gather_missing(bar, position, count);
+  if (found == 0) return;
+  sum_bars(gauss_rule(bar_points_), y, level_.data(), found, reference_.data());
+  sum_bars(gauss_rule(bar_points_ + 1), y, level_.data(), found, level_lines_.data());
+  scatter(found, bar, count, [&](std::size_t first, std::size_t end) {
+    drop_wild_bars(y, position + first, end - first, bar + first);
     for (std::size_t i = first; i < end; ++i) {
-      if (absent(i)) bar[i] = quadrature_.bar(position[i], {y, y + bar_length_});
+      if (!std::isfinite(bar[i])) bar[i] = quadrature_.bar(position[i], {y, y + bar_length_});
     }
   });
 }
@@ -205,7 +246,7 @@ void Sampler::areas(Interval heights, Strips bottom, const double* top, double* 
   const std::size_t count = bottom.count;
   const double features = std::min(rate_y_ * heights.width(), tame_features);
   const int points = features < 0.05 ? 2 : 3 + int(1.5 * features + 0.7);
-  const Strips level{level_.data(), count};
+
   for (const auto& [order, sum] : {std::pair{points, coarse_areas_.data()}, std::pair{points + 1, out}}) {
     const Rule& rule = gauss_rule(order);
     std::fill_n(sum, count, 0);
@@ -213,7 +254,8 @@ void Sampler::areas(Interval heights, Strips bottom, const double* top, double* 
       const double y = heights.lo + rule.nodes[k] * heights.width();
       place_nodes(bottom.position, top, rule.nodes[k], count + 1, level_.data());
       // The two sums differ in their rule across the strip too, so one comparison checks both directions.
-      sum_lines(gauss_rule(line_points_ + order - points), y, level, level_lines_.data(), nullptr);
+      sum_lines(gauss_rule(line_points_ + order - points), y, level_.data(), &level_[1], count,
+                level_lines_.data());
       accumulate(level_lines_.data(), rule.weights[k] * heights.width(), count, sum);
     }
   }

@@ -76,8 +76,16 @@ class Sampler {
 
  private:
   void choose_orders(const Terrain& terrain, const Demand& demand);
-  void sum_lines(const Rule& rule, double y, Strips strips, double* line, double* edge);
+  /// With `edge`, the rule is Lobatto's and `to` must be `from + 1`.
+  void sum_lines(const Rule& rule, double y, const double* from, const double* to, std::size_t count,
+                 double* line, double* edge = nullptr);
   void sum_bars(const Rule& rule, double y, const double* position, std::size_t count, double* bar);
+
+  void drop_wild_lines(double y, Strips strips, double* line);
+  void drop_wild_bars(double y, const double* position, std::size_t count, double* bar);
+  std::size_t gather_missing(const double* values, const double* position, std::size_t count);
+  template <class Visit>
+  void scatter(std::size_t found, double* values, std::size_t count, Visit visit);
 
   Quadrature& quadrature_;
   double bar_length_;
@@ -89,6 +97,7 @@ class Sampler {
   Enclosure cover_;
   int line_points_ = 3;
   int bar_points_ = 1;
+  std::vector<char> absent_;
   Buffer points_, values_, edges_, reference_, level_, level_lines_, coarse_areas_;
 };
 

@@ -5,15 +5,25 @@
 #include "sweepsim/stopwatch.hpp"
 
 namespace sweepsim::model {
+namespace {
+
+field::Demand demand_of(const Problem& problem, std::size_t max_agents) {
+  const double rise = problem.speed * problem.step;
+  const bool smooth_paths = exchanges_per_step(problem) == 4 && !problem.faults.touch_messages() &&
+                            problem.max_lateral_speed == field::infinity;
+  return {problem.agents, problem.bar_length,
+          rise,           rise * window_steps,
+          max_agents,     smooth_paths ? std::optional(problem.gain / problem.speed) : std::nullopt};
+}
+
+}  // namespace
 
 Tile::Tile(const Problem& problem, std::size_t max_agents, Neighbours* neighbours)
     : problem_(problem),
       info_(law_named(problem.law)),
       grid_(problem),
       neighbours_(neighbours),
-      integrals_(field::make_integrals(problem.terrain,
-                                       {problem.agents, problem.bar_length, problem.speed * problem.step,
-                                        problem.speed * problem.step * window_steps, max_agents})),
+      integrals_(field::make_integrals(problem.terrain, demand_of(problem, max_agents))),
       law_(info_.make(problem)),
       memory_(state_columns(problem) - first_memory_column),
       rough_(max_agents) {
@@ -237,7 +247,7 @@ void Tile::settle_rough_strips() {
           bottom[i] = now_.position[i] + shift;
           top[i] = stage_.position[i] + shift;
         }
-        std::copy(now_.workload + first, now_.workload + end, stage_.workload + first);
+        for (std::size_t i = first; i < end; ++i) stage_.workload[i] = now_.workload[i];
         const auto add = [&](double sign, field::Interval heights, const double* from, const double* to) {
           field::Strips strips = before.part(first, end);
           strips.position = from + first;

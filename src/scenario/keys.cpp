@@ -45,7 +45,7 @@ const std::vector<std::string>& known_keys() {
       "workload.density", "workload.file", "workload.column", "workload.crs", "workload.min", "workload.max",
       "agents.count", "agents.sweep_rate", "agents.start",
       "partition.law", "partition.gain", "partition.speed", "partition.bar_length", "partition.follow_walls",
-      "partition.max_lateral_speed", "partition.stripes",
+      "partition.max_lateral_speed", "partition.stripes", "partition.steps_per_agent",
       "solver.method", "solver.step",
       "faults.noise", "faults.delay", "faults.loss", "faults.seed", "faults.rate_agent", "faults.rate_time", "faults.rate",
       "output.frames", "output.max_gigabytes", "checkpoint.interval", "bounds.intervals"};

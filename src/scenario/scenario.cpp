@@ -85,6 +85,10 @@ void read_motion(Settings& settings, const model::LawInfo& law, model::Problem& 
   if (settings.has("partition.max_lateral_speed")) {
     problem.max_lateral_speed = settings.real("partition.max_lateral_speed", Sign::not_negative);
   }
+  if (law.own_step || settings.has("partition.steps_per_agent")) {
+    problem.steps_per_agent =
+        settings.real("partition.steps_per_agent", Sign::positive, problem.steps_per_agent);
+  }
   if (law.sweeps_by_stripes || settings.has("partition.stripes")) {
     problem.stripes = settings.whole("partition.stripes", 1, 10'000, problem.stripes);
   }
@@ -116,15 +120,21 @@ void read_solver(Settings& settings, const model::LawInfo& law, Scenario& scenar
   model::Problem& problem = scenario.problem;
   const std::string method = settings.choice("solver.method", {"rk4", "euler"}, "rk4");
   problem.method = method == "euler" ? model::Method::euler : model::Method::rk4;
-  const bool given = settings.has("solver.step");
+  bool given = settings.has("solver.step");
   problem.step = settings.real("solver.step", Sign::positive, given ? 0 : theory::accurate_step(problem));
+  if (law.own_step && problem.step > law.own_step(problem)) {
+    given = false;
+    problem.step = law.own_step(problem);
+    settings.record("solver.step", {problem.step});
+  }
   const double steps = problem.partition_time() / problem.step;
   if (!(steps <= double(max_steps))) {
-    settings.fail(
-        "solver.step",
-        fmt::format("a step of {:.3g} makes {:.3g} steps, and the limit is {:.0e}; {}", problem.step, steps,
-                    double(max_steps),
-                    given ? "take a longer step" : "lower partition.gain or agents.count, or give a step"));
+    settings.fail("solver.step",
+                  fmt::format("a step of {:.3g} makes {:.3g} steps, and the limit is {:.0e}; {}",
+                              problem.step, steps, double(max_steps),
+                              given          ? "take a longer step"
+                              : law.own_step ? "lower partition.steps_per_agent or agents.count"
+                                             : "lower partition.gain or agents.count"));
   }
   if (const double limit = theory::stable_step(problem); problem.step > limit * (1 - 1e-12)) {
     scenario.warnings.push_back(settings.about(

@@ -67,7 +67,7 @@ double accurate_step(const model::Problem& problem) {
   const double by_density = std::clamp(0.03 / (problem.speed * survey.rate_y), duration / 20'000,
                                        duration / (survey.smooth && law.continuous ? 1000 : 4000));
   // A law's own step must not depend on ground that its agents have yet to see.
-  if (law.default_step) return law.default_step(problem);
+  if (law.own_step) return law.own_step(problem);
 
   double step = by_density;
   if (law.sweeps_by_stripes) {

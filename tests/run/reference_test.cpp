@@ -18,7 +18,8 @@ void expect_reference(const nlohmann::json& expected, const Result& result) {
   EXPECT_TRUE(all_near(result.row("x", -1), expected["final_x"], 0, 1e-7));
   EXPECT_TRUE(all_near(result.all("finish_time"), expected["finish_time"], 0, 1e-4));
   EXPECT_TRUE(all_near({summary.partition_time, summary.total_workload, summary.optimal_time},
-                       {expected["partition_time"], expected["total_workload"], expected["optimal_time"]}, 1e-7));
+                       {expected["partition_time"], expected["total_workload"], expected["optimal_time"]},
+                       1e-7));
   EXPECT_NEAR(summary.sweep_time.value_or(0), expected["sweep_time"], 1e-4);
   EXPECT_NEAR(summary.time_error.value_or(-1), expected["time_error"], 1e-4);
 }
@@ -29,7 +30,9 @@ class Reference : public testing::TestWithParam<int> {
       nlohmann::json::parse(std::ifstream(source_path("tests/data/expected.json"))).at(GetParam());
 };
 
-TEST_P(Reference, HoldsWithTheGivenStep) { expect_reference(expected, Result(load(expected["scenario"], expected["set"]))); }
+TEST_P(Reference, HoldsWithTheGivenStep) {
+  expect_reference(expected, Result(load(expected["scenario"], expected["set"])));
+}
 
 TEST_P(Reference, HoldsWithTheChosenStep) {
   std::string text = load(expected["scenario"], expected["set"]).resolved;

@@ -7,7 +7,9 @@
 
 namespace sweepsim::test {
 
-std::filesystem::path source_path(const std::string& relative) { return std::filesystem::path(SOURCE_FOLDER) / relative; }
+std::filesystem::path source_path(const std::string& relative) {
+  return std::filesystem::path(SOURCE_FOLDER) / relative;
+}
 
 scenario::Scenario load(const std::string& name, const Overrides& overrides) {
   return run::load_scenario(source_path("jobs/scenarios/" + name), overrides, *parallel::solo());
@@ -28,7 +30,9 @@ Result::Result(const scenario::Scenario& scenario) {
   summary = run::simulate(scenario, {.output = path()}, *parallel::solo()).summary;
 }
 
-std::vector<double> Result::all(const std::string& dataset) const { return store::Reader(path()).read_all(dataset); }
+std::vector<double> Result::all(const std::string& dataset) const {
+  return store::Reader(path()).read_all(dataset);
+}
 
 std::vector<double> Result::row(const std::string& dataset, int frame) const {
   const store::Reader file(path());
@@ -54,8 +58,9 @@ testing::AssertionResult all_near(const std::vector<double>& actual, const std::
 testing::AssertionResult same_bits(const std::filesystem::path& first, const std::filesystem::path& second) {
   const store::Reader a(first);
   const store::Reader b(second);
-  for (const char* name : {"time", "agent", "boundary", "y", "x", "workload", "swept", "energy", "final_workload",
-                           "finish_time", "sweep_rate", "density", "envelope", "stripe_start"}) {
+  for (const char* name :
+       {"time", "agent", "boundary", "y", "x", "workload", "swept", "energy", "final_workload", "finish_time",
+        "sweep_rate", "density", "envelope", "stripe_start"}) {
     if (!a.has(name) && !b.has(name)) continue;
     const std::vector<double> ours = a.read_all(name);
     const std::vector<double> theirs = b.read_all(name);
@@ -63,7 +68,8 @@ testing::AssertionResult same_bits(const std::filesystem::path& first, const std
       return testing::AssertionFailure() << name << " differs: " << all_near(ours, theirs, 0).message();
     }
   }
-  for (const char* name : {"status", "steps", "total_workload", "sweep_time", "collision_time", "collision_agent"}) {
+  for (const char* name :
+       {"status", "steps", "total_workload", "sweep_time", "collision_time", "collision_agent"}) {
     if (a.attribute(name) != b.attribute(name)) return testing::AssertionFailure() << name << " differs";
   }
   return testing::AssertionSuccess();

@@ -40,7 +40,9 @@ class Result {
   [[nodiscard]] std::vector<double> all(const std::string& dataset) const;
   /// One frame; a negative index counts from the end.
   [[nodiscard]] std::vector<double> row(const std::string& dataset, int frame) const;
-  [[nodiscard]] double relative_error() const { return summary.time_error.value_or(NAN) / summary.optimal_time; }
+  [[nodiscard]] double relative_error() const {
+    return summary.time_error.value_or(NAN) / summary.optimal_time;
+  }
   [[nodiscard]] std::filesystem::path path() const { return scratch_ / "run.h5"; }
 
   Summary summary;

@@ -29,6 +29,8 @@ struct Demand {
   double step_rise = 0;    ///< v dt
   double window_rise = 0;  ///< the most that one window climbs
   std::size_t max_strips = 1;
+  /// κ/v, if the bars follow smooth paths through four Runge-Kutta stages a step.
+  std::optional<double> gain_per_speed;
 };
 
 /// The integrals of the density over strips and along bars, to a relative 1e-8.
@@ -55,6 +57,8 @@ class Integrals {
 
   /// The density integrated across each strip at height `y`, without short cuts.
   virtual void lines(double y, Strips strips, double* out) = 0;
+  /// The same for one strip, at less cost than a row of one.
+  virtual double line(double y, double from, double to) = 0;
 
   /// Each strip's workload over `heights`, while the positions run straight from `bottom` to `top`. Walls
   /// keep their own curves.

@@ -64,8 +64,8 @@ struct LawInfo {
   bool needs_followed_walls = false;
   /// All agents wait for the slowest at the end of each stripe.
   bool sweeps_by_stripes = false;
-  /// If set, the step to take where the user gives none.
-  std::function<double(const Problem&)> default_step;
+  /// If set, the law picks the step, and `solver.step` can only shorten it.
+  std::function<double(const Problem&)> own_step;
 };
 
 /// Adds a law from outside the library. Call it on every rank before a scenario is read.

@@ -50,6 +50,7 @@ struct Problem {
   double bar_length = 0;
   double max_lateral_speed = field::infinity;
   std::int64_t stripes = 10;
+  double steps_per_agent = 400;
 
   Method method = Method::rk4;
   double step = 0;

@@ -11,7 +11,7 @@ namespace {
 /// Stable while stiffness * (1 + 2 * viscosity) < 1; the margin covers a misjudged density.
 constexpr double stiffness = 0.25;
 constexpr double viscosity = 0.5;
-constexpr double steps_per_agent = 600;
+
 /// Smaller teams are tuned as one of this size, which keeps their steps short enough to be accurate.
 constexpr double smallest_team = 10;
 
@@ -75,7 +75,8 @@ class Balanced final : public Law {
 
   void steer(const View& view, const Reports& left, const Reports& right, double* speed) override {
     const field::Region& region = problem_.terrain.region;
-    const double max_slope = std::max(4.0, 8 * region.mean_width / region.length);
+    // Trails stay gentle, but a bar can always cross the region in an eighth of the height that is left.
+    const double max_slope = std::max(4.0, 8 * region.mean_width / (region.length - view.y));
     const double max_speed = std::min(max_slope * problem_.speed, problem_.max_lateral_speed);
     const Tuning tuning{.inertia = std::pow(1 - decay_, 2),
                         .reach = look_ahead(view) + problem_.bar_length,
@@ -107,8 +108,8 @@ LawInfo balanced_law() {
           .channels = 3,
           .memory = 2,
           .needs_followed_walls = true,
-          .default_step = [](const Problem& problem) {
-            return problem.partition_time() / (steps_per_agent * team_size(problem));
+          .own_step = [](const Problem& problem) {
+            return problem.partition_time() / (problem.steps_per_agent * team_size(problem));
           }};
 }
 

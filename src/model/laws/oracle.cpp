@@ -74,12 +74,9 @@ class Oracle final : public Law {
     }
     const double goal = total * rate_left_of(boundary, time) / rate_left_of(problem_.agents, time);
     const auto k = std::size_t(std::lower_bound(&line.sums[1], &line.sums[panels_], goal) - &line.sums[1]);
-    std::array<double, 2 + field::padding> ends{line.edges[k]};
-    std::array<double, 1 + field::padding> part{};
+
     const auto excess = [&](double position) {
-      ends[1] = position;
-      integrals_->lines(line.y, {ends.data(), 1}, part.data());
-      const double value = line.sums[k] + part[0] - goal;
+      const double value = line.sums[k] + integrals_->line(line.y, line.edges[k], position) - goal;
       return std::abs(value) < 1e-10 * total / double(problem_.agents) ? 0 : value;
     };
     std::uintmax_t iterations = 60;
