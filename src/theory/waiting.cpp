@@ -3,6 +3,8 @@
 #include <numbers>
 
 #include "curve.hpp"
+#include "sweepsim/field/evaluator.hpp"
+#include "sweepsim/field/simd.hpp"
 #include "sweepsim/model/law.hpp"
 
 namespace sweepsim::theory {
@@ -49,8 +51,12 @@ void gather(const model::Problem& problem, const std::vector<std::int64_t>& watc
   }
   const std::vector<double> factors =
       terrain.map ? terrain.map->mosaic.row(y, x) : std::vector(x.size(), 1.0);
-  for (std::size_t k = 0; k < x.size(); ++k) {
-    const double density = factors[k] * terrain.density(x[k], y);
+  x.resize(factors.size() + field::padding);
+  std::vector<double> values(x.size());
+  field::Evaluator(terrain.density, field::Evaluator::Shape::rows)
+      .row(x.data(), y, factors.size(), values.data());
+  for (std::size_t k = 0; k < factors.size(); ++k) {
+    const double density = factors[k] * values[k];
     if (std::isfinite(density)) gathered[k / points] += density * spacings[k / points] * heights.width();
   }
 }

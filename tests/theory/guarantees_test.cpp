@@ -197,6 +197,20 @@ TEST(Waiting, IsForecastFromTheWorkWithinReach) {
   expect(flat({"agents.count=200", "partition.law=static", "workload.density=x^3"}), Waiting::likely);
 }
 
+TEST(Waiting, IsForecastOnAFieldMapWhereNoTheoremApplies) {
+  const auto with_work_between = [](double bottom, double top) {
+    scenario::Scenario scenario = load("paper.toml", flat({}));
+    const std::vector<field::Edge> edges{{0, bottom, 0, top, 1}, {6, bottom, 6, top, -1}};
+    scenario.problem.terrain.map = std::make_shared<field::FieldMap>(field::FieldMap{field::Mosaic(edges)});
+    return scenario;
+  };
+  EXPECT_EQ(waiting_in(with_work_between(0, 5)), Waiting::unlikely);
+  EXPECT_EQ(waiting_in(with_work_between(5, 10)), Waiting::likely);
+  EXPECT_EQ(waiting_in(with_work_between(0, 0.1)), Waiting::certain);
+  EXPECT_NE(guarantees_of(with_work_between(0, 5)).corrected.bound.reason.find("field files"),
+            std::string::npos);
+}
+
 TEST(Envelope, IsStoredOnlyWhereItHolds) {
   const Result run(Overrides{});
   const std::vector<double> envelope = run.all("envelope");
