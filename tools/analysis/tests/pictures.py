@@ -18,7 +18,7 @@ def _name(red, green, blue):
         return "swept"
     if red > 180 and red > blue + 60:
         return "work"
-    return "outside" if 200 < red <= green <= blue else "line"
+    return "outside" if (red, green, blue) == (0xE6, 0xEA, 0xEE) else "line"
 
 
 def line(ax, label):

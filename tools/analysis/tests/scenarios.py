@@ -25,6 +25,11 @@ heading = 30
 [agents]
 count = 3
 sweep_rate = 2
+[partition]
+speed = 20
+bar_length = 1
+[solver]
+step = 0.025
 """
 
 WEEDY_FIELD = (

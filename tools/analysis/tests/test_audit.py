@@ -9,6 +9,7 @@ import sweepsim
 from sweepsim._audit import checks
 
 ALL = {"output__frames": "all"}
+COARSE = {"solver__step": 0.004}
 FRONTS = "x + y/4 > 4 ? 3 : y > 6.1 ? 2 : 1"
 CASES = {
     "paper": {},
@@ -18,13 +19,13 @@ CASES = {
     "walls followed": {"agents__count": 50, "partition__follow_walls": True},
     "waiting": {"agents__sweep_rate": 13},
     "unequal rates": {"agents__sweep_rate": [5, 6, 7, 6, 5]},
-    "fronts": {"workload__density": FRONTS, "partition__gain": 0.2},
+    "fronts": {"workload__density": FRONTS, "partition__gain": 0.2, "solver__step": 0.01},
     "euler": {"solver__method": "euler"},
     "static": {"partition__law": "static"},
     "oracle": {"partition__law": "oracle"},
-    "balanced": {"partition__law": "balanced"},
-    "stripes": {"partition__law": "stripes"},
-    "noise": {"faults__noise": 0.05, "faults__loss": 0.2, "faults__seed": 1},
+    "balanced": {"partition__law": "balanced", **COARSE},
+    "stripes": {"partition__law": "stripes", **COARSE},
+    "noise": {"faults__noise": 0.05, "faults__loss": 0.2, "faults__seed": 1, **COARSE},
     "slowed agent": {"faults__rate_agent": 2, "faults__rate_time": 0.5, "faults__rate": 4},
     "hastened agent": {"faults__rate_agent": 2, "faults__rate_time": 0.5, "faults__rate": 40},
     "field": {"scenario": "field"},
@@ -66,8 +67,7 @@ def test_with_all_frames_a_small_transfer_is_caught(simulator, copy, case):
     path = copy(simulator.run(**CASES[case], **ALL))
     assert failed(path) == set()
     move_workload(path, 0.003)
-    assert "workloads" in failed(path)
-    assert "conservation" not in failed(path)
+    assert failed(path) & {"workloads", "conservation"} == {"workloads"}
 
 
 def test_the_stated_accuracy_is_what_gets_caught(simulator, copy, load):

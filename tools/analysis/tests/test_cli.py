@@ -21,7 +21,7 @@ def test_the_installed_command_gives_its_version():
     ("name", "kind", "start"),
     [
         ("a.png", "imbalance", b"\x89PNG"),
-        ("a.PDF", "sweep", b"%PDF"),
+        ("a.PDF", "workload", b"%PDF"),
         ("a.svg", "finish", b"<?xml"),
     ],
 )

@@ -53,8 +53,8 @@ def test_a_named_key_alone_goes_along_the_axis(simulator, load, ax):
 def test_three_keys_make_panels_and_where_picks_one(simulator, analyze, tmp_path):
     path = simulator.study('"agents.sweep_rate" = [5, 6]\n' + BY_TWO + '\n"solver.step" = [0.004]')
     whole, part = tmp_path / "whole.svg", tmp_path / "part.svg"
-    assert analyze("plot", path, "-o", whole).status == 0
-    assert whole.read_text().count("<!-- partition.gain = ") == 3
+    assert analyze("plot", path, "-o", whole, "--kind", "curves").status == 0
+    assert whole.read_text().count("<!-- agents.count = ") == 2
     assert analyze("plot", path, "-o", part, "--where", "agents.sweep_rate=6.0").status == 0
     assert "<!-- partition.gain -->" in part.read_text()
     assert "sweep_rate" not in part.read_text()

@@ -4,7 +4,7 @@ Nothing here looks at a stored workload, so a wrong one cannot excuse itself.
 """
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from .._arrays import Floats
 from .._run import POINTED, Run
@@ -44,7 +44,7 @@ def spline_doubt(run: Run, y: Floats, place: Floats, scale: Floats) -> Floats:
     area = np.zeros(place.shape[1])
     for first in (1, 2):  # Twice what it misses when every other frame is left out.
         out = np.arange(first, len(y) - 1, 2)
-        spline = CubicSpline(np.delete(y, out), np.delete(place, out, axis=0))
+        spline = scipy.interpolate.CubicSpline(np.delete(y, out), np.delete(place, out, axis=0))
         area += (scale[out] * (y[out + 1] - y[out - 1])) @ np.abs(spline(y[out]) - place[out])
     if moves_straight(run):  # The spline rounds the corners between steps.
         turns = np.abs(np.diff(np.diff(place, axis=0) / np.diff(y)[:, None], axis=0))

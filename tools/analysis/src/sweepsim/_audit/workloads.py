@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from .._arrays import Floats
 from .._run import Run, shares
@@ -39,7 +39,7 @@ def recompute_agents(run: Run, region: Region, first: int, x: Floats) -> Recompu
     if allowances.moves_straight(run) and allowances.has_every_step(run):
         coefficients, doubt = np.stack([slopes, place[:-1]]), np.zeros(x.shape[1])
     else:
-        coefficients = np.asarray(CubicSpline(y, place).c)
+        coefficients = np.asarray(scipy.interpolate.CubicSpline(y, place).c)
         doubt = allowances.spline_doubt(run, y, place, scale)
     if in_shares:
         doubt += allowances.pointed_start_doubt(run, region, place)

@@ -69,7 +69,7 @@ def plot_finish(run: xr.Dataset, ax: Axes | None = None) -> Axes:
         times: Artist = ax.plot(agents, finish, "o", color=style.BLUE, markersize=5)[0]
         times.set_label("finish time")
     else:
-        times = _draw_range(ax, finish, np.arange(1.0, view.agents + 1), style.BLUE, 0.8)
+        times = _draw_range(ax, finish, np.arange(1.0, view.agents + 1), style.BLUE, 0.5)
         times.set_label("finish times")
     last = float(run.attrs["sweep_time"])
     levels = [

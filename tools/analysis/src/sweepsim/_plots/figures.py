@@ -127,6 +127,8 @@ def study_figure(study: Study, kind: str, value: str) -> Figure:
 
 def _four_moments(run: Run) -> list[float]:
     """Start, mid-partition, end of the partition and end; evenly spaced if the run has no more."""
+    if run.end_time > 5 * run.partition_time:  # Next to nothing is swept when the bars stop.
+        return [0.0, run.partition_time / 2, run.end_time / 2, run.end_time]
     if run.end_time > 1.02 * run.partition_time:
         return [0.0, 0.4 * run.partition_time, run.partition_time, run.end_time]
     return [float(time) for time in np.linspace(0, run.end_time, 4)]

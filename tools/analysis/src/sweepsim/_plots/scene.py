@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import distance_transform_edt
 
 from .._arrays import Floats, interpolate_rows, spread
@@ -70,7 +69,8 @@ class Scene:
         load = self._load_left_of(x, heights)
         first = np.searchsorted(self._columns, self._agents)
         across = np.maximum(load[:, first + 1] - load[:, first], 0)
-        held = cumulative_trapezoid(across, heights, axis=0, initial=0)
+        held = np.zeros_like(across)
+        held[1:] = np.cumsum((across[1:] + across[:-1]) / 2 * np.diff(heights)[:, None], axis=0)
         # As a fraction of the stored workload, so that the density's sampling error cancels.
         fronts = [
             tip if done > 1 - 1e-9 else np.interp(done * below[-1], below, heights) * (done > 0)
