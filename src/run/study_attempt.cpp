@@ -4,6 +4,7 @@
 
 #include "sweepsim/store/checkpoint.hpp"
 #include "sweepsim/store/reader.hpp"
+#include "sweepsim/store/result_file.hpp"
 #include "sweepsim/store/study_journal.hpp"
 
 namespace sweepsim::run {
@@ -160,6 +161,7 @@ void StudyAttempt::begin(const std::string& first_scenario, const std::optional<
   table_.first_scenario = first_scenario;
   table_.fingerprint = fingerprint.value_or(table_.fingerprint);
   table_.ranks = ranks;
+  if (options_.force) store::ResultFile::discard(output_);  // what an unfinished run left there
   prepare_trajectories();
   store::start_journal(output_, table_);
 }

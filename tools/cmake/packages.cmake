@@ -11,8 +11,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
 # What find_package(sweepsim) needs.
-set(development_packages libboost-mpi-dev libboost-serialization-dev libeigen3-dev libfmt-dev libhdf5-openmpi-dev
-                         libhwy-dev libtomlplusplus-dev)
+set(development_packages libboost-mpi-dev libeigen3-dev libfmt-dev libhdf5-openmpi-dev libhwy-dev libtomlplusplus-dev)
 list(JOIN development_packages ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS)
 
 set(CPACK_SOURCE_GENERATOR TGZ)
