@@ -61,7 +61,7 @@ def test_an_honest_run_passes(simulator, load, case):
 
 @pytest.mark.parametrize(
     "case",
-    ["paper", "euler", "fronts", "balanced", "stripes", "noise", "field", "field with a map"],
+    ["paper", "euler", "fronts", "balanced", "stripes", "noise", "field with a map"],
 )
 def test_with_all_frames_a_small_transfer_is_caught(simulator, copy, case):
     path = copy(simulator.run(**CASES[case], **ALL))

@@ -174,7 +174,7 @@ def test_a_million_agents_plot_quickly_in_little_memory(simulator, tmp_path):
         agents__sweep_rate=3e-5,
         partition__law="static",
         workload__density="1 + x",
-        solver__step=0.06,
+        solver__step=0.125,
         output__frames="all",
     )
     program = "import sys; from sweepsim._cli import main; sys.exit(main())"

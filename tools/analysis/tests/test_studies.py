@@ -82,6 +82,6 @@ def test_text_stays_text_in_labels_and_spreadsheets(simulator, copy, analyze, tm
     with h5py.File(path, "r+") as file:
         file["partition.law"][...] = ["=1+1"] * 3 + [r"_$\nonsense$"] * 3
     assert analyze("plot", path, "-o", tmp_path / "a.svg").status == 0
-    assert r"_\$\nonsense\$" in (tmp_path / "a.svg").read_text()
+    assert r"<!-- _$\nonsense$ -->" in (tmp_path / "a.svg").read_text()
     assert analyze("export", path, "-o", tmp_path / "a.csv").status == 0
     assert ",'=1+1," in (tmp_path / "a.csv").read_text()

@@ -46,9 +46,13 @@ def spline_doubt(run: Run, y: Floats, place: Floats, scale: Floats) -> Floats:
         out = np.arange(first, len(y) - 1, 2)
         spline = scipy.interpolate.CubicSpline(np.delete(y, out), np.delete(place, out, axis=0))
         area += (scale[out] * (y[out + 1] - y[out - 1])) @ np.abs(spline(y[out]) - place[out])
+    turns = np.abs(np.diff(np.diff(place, axis=0) / np.diff(y)[:, None], axis=0))
+    corners = stride(run) ** 2 / 8 * (scale[1:-1] @ turns)
+    if has_every_step(run):
+        # Noise turns a bar at every step, but within one, spline and trail both hug the chord.
+        return np.minimum(area, 2 * corners)
     if moves_straight(run):  # The spline rounds the corners between steps.
-        turns = np.abs(np.diff(np.diff(place, axis=0) / np.diff(y)[:, None], axis=0))
-        area += stride(run) ** 2 / 8 * (scale[1:-1] @ turns)
+        area += corners
     return area
 
 
