@@ -3,6 +3,7 @@ file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS field/*.cpp model/*.cpp theo
 configure_file(version.hpp.in ${PROJECT_BINARY_DIR}/include/sweepsim/version.hpp)
 
 add_library(sweepsim_library STATIC text.cpp ${library_sources})
+sweepsim_unify(sweepsim_library)
 add_library(sweepsim::sweepsim ALIAS sweepsim_library)
 set_target_properties(sweepsim_library PROPERTIES OUTPUT_NAME sweepsim EXPORT_NAME sweepsim POSITION_INDEPENDENT_CODE ON)
 target_compile_features(sweepsim_library PUBLIC cxx_std_20)
@@ -30,10 +31,13 @@ if(SWEEPSIM_PROGRAM)
   add_executable(sweepsim ${program_sources})
   target_link_libraries(sweepsim PRIVATE sweepsim_library sweepsim_options CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
   target_link_options(sweepsim PRIVATE LINKER:--as-needed)
+  target_compile_options(sweepsim PRIVATE -O1) # nothing here is hot, and CLI11 is slow to optimise
+  sweepsim_unify(sweepsim)
 endif()
 
 if(SWEEPSIM_WITH_GDAL AND GDAL_FOUND AND GEOS_FOUND)
   add_subdirectory(geo)
+  sweepsim_unify(sweepsim-geo)
 endif()
 
 if(SWEEPSIM_PROGRAM)

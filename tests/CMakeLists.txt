@@ -16,11 +16,13 @@ target_link_libraries(sweepsim_test_support PUBLIC sweepsim_library sweepsim_opt
 file(GLOB serial_sources CONFIGURE_DEPENDS field/*.cpp model/*.cpp theory/*.cpp scenario/*.cpp store/*.cpp run/*.cpp)
 add_executable(sweepsim_tests ${serial_sources})
 target_link_libraries(sweepsim_tests PRIVATE sweepsim_test_support GTest::gtest_main)
+sweepsim_unify(sweepsim_tests)
 gtest_discover_tests(sweepsim_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 
 file(GLOB mpi_sources CONFIGURE_DEPENDS parallel/*.cpp)
 add_executable(sweepsim_mpi_tests support/mpi_main.cpp ${mpi_sources})
 target_link_libraries(sweepsim_mpi_tests PRIVATE sweepsim_test_support)
+sweepsim_unify(sweepsim_mpi_tests)
 function(add_mpi_test name ranks)
   add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
                                 $<TARGET_FILE:sweepsim_mpi_tests>)
@@ -30,3 +32,23 @@ foreach(ranks 1 2 3 5)
   add_mpi_test(mpi.${ranks}_ranks ${ranks})
 endforeach()
 add_mpi_test(mpi.3_ranks_with_romio 3 OMPI_MCA_io=^ompio GTEST_FILTER=*Restart*:*Collision*)
+
+# These drive the built programs from Python. tools/setup makes the virtual environment.
+find_program(SWEEPSIM_PYTEST pytest PATHS ${PROJECT_SOURCE_DIR}/build/venv/bin NO_DEFAULT_PATH)
+if(NOT SWEEPSIM_PYTEST)
+  message(STATUS "No build/venv, so the tests in Python are left out; tools/test runs them all")
+  return()
+endif()
+set(suites tests/cli tests/cluster tests/package tools/analysis)
+if(TARGET sweepsim-geo)
+  list(APPEND suites tests/geo)
+endif()
+foreach(suite IN LISTS suites)
+  cmake_path(GET suite FILENAME name)
+  add_test(NAME python.${name} COMMAND ${SWEEPSIM_PYTEST} -q -rs -p no:cacheprovider ${suite}
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  # The cost makes CTest start these long ones first.
+  set_tests_properties(
+    python.${name} PROPERTIES TIMEOUT 900 COST 100
+    ENVIRONMENT "${mpi_environment};SWEEPSIM=$<TARGET_FILE:sweepsim>;SWEEPSIM_BUILD=${PROJECT_BINARY_DIR}")
+endforeach()

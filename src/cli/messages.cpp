@@ -22,7 +22,7 @@ void clear_bar() {
 }
 
 /// Users' text may hold control codes, which a terminal would obey.
-void print_line(const char* label, std::string message) {
+void print_labelled(const char* label, std::string message) {
   clear_bar();
   std::ranges::replace_if(
       message, [](unsigned char c) { return c < ' ' && c != '\n' && c != '\t'; }, '?');
@@ -49,8 +49,8 @@ int terminal_columns() {
 
 }  // namespace
 
-void print_error(const std::string& message) { print_line("error", message); }
-void print_warning(const std::string& message) { print_line("warning", message); }
+void print_error(const std::string& message) { print_labelled("error", message); }
+void print_warning(const std::string& message) { print_labelled("warning", message); }
 
 Progress::Progress(std::string unit)
     : unit_(std::move(unit)), on_terminal_(terminal_columns() > 0), next_showing_(on_terminal_ ? 0.1 : 2) {}

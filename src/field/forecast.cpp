@@ -9,7 +9,7 @@ namespace {
 
 constexpr int max_heights = 9;
 /// On the last Chebyshev coefficient, which is kept; the error is far smaller.
-constexpr double tolerance = 5e-9;
+constexpr double forecast_tolerance = 5e-9;
 
 using Weights = std::array<double, max_heights>;
 using Columns = std::array<const double*, max_heights>;
@@ -64,7 +64,7 @@ SWEEPSIM_VECTORISED void fit_parabolas(const double* first, const double* second
 SWEEPSIM_VECTORISED void drop_above(const double* error, std::size_t count, double* __restrict values) {
   for (std::size_t i = 0; i < count; ++i) {
     const double value = values[i];
-    values[i] = std::abs(error[i]) <= tolerance * value ? value : missing;
+    values[i] = std::abs(error[i]) <= forecast_tolerance * value ? value : missing;
   }
 }
 
@@ -91,7 +91,7 @@ std::optional<Forecast> Forecast::make(const Survey& survey, const Demand& deman
   double coefficient = 1;
   for (int degree = 1; degree < max_heights; ++degree) {
     coefficient *= features / 4 / degree;
-    if (degree >= 2 && coefficient <= tolerance / 2) {
+    if (degree >= 2 && coefficient <= forecast_tolerance / 2) {
       return Forecast(degree + 1, std::max(survey.rate_x, 1 / survey.widest), demand, sampler);
     }
   }

@@ -4,15 +4,34 @@
 #include <numeric>
 #include <utility>
 
+#include "sweepsim/field/simd.hpp"
+
 namespace sweepsim::field {
 namespace {
 
-/// The mean of max(0, d), where d runs straight from `first` to `last`.
-double mean_positive_part(double first, double last) {
-  if (first >= 0 && last >= 0) return (first + last) / 2;
-  if (first <= 0 && last <= 0) return 0;
-  const double peak = std::max(first, last);
-  return peak * peak / (2 * std::abs(first - last));
+/// An edge within a slab: its ends' x, and their heights as shares of the slab's.
+struct Piece {
+  double x_low, x_high, low_share, high_share, weight;
+};
+
+/// Adds the weight times the mean of max(0, d), where d is each boundary's distance to the right of the
+/// piece.
+SWEEPSIM_VECTORISED void add_pieces(std::span<const Piece> pieces, const double* bottom, const double* top,
+                                    std::size_t count, double* __restrict sums) {
+  for (std::size_t first = 0; first < count; first += 8) {
+    for (const Piece piece : pieces) {
+#pragma omp simd
+      for (std::size_t lane = 0; lane < 8; ++lane) {
+        const std::size_t i = first + lane;
+        const double lean = top[i] - bottom[i];
+        const double low = bottom[i] + lean * piece.low_share - piece.x_low;
+        const double high = bottom[i] + lean * piece.high_share - piece.x_high;
+        const double spread = std::abs(low) + std::abs(high);
+        const double positive = (spread + (low + high)) / 2;
+        sums[i] += piece.weight / 2 * positive * (positive / (spread + 1e-300));
+      }
+    }
+  }
 }
 
 }  // namespace
@@ -46,20 +65,21 @@ double Mosaic::total() const {
 
 void Mosaic::add_left_of(Interval y, const double* bottom, const double* top, std::span<double> sums) const {
   const double inverse_height = 1 / y.width();
+  std::array<Piece, 64> pieces;
+  std::size_t held = 0;
+  const auto flush = [&] {
+    add_pieces({pieces.data(), std::exchange(held, 0)}, bottom, top, sums.size(), sums.data());
+  };
   for_each_edge(y, [&](const Edge& edge) {
     const double low = std::max(edge.y0, y.lo);
     const double high = std::min(edge.y1, y.hi);
-    const double x_low = edge.x(low);
-    const double x_high = edge.x(high);
-    const double low_share = (low - y.lo) * inverse_height;
-    const double high_share = (high - y.lo) * inverse_height;
-    const double weight = edge.jump * (high - low);
-    for (std::size_t i = 0; i < sums.size(); ++i) {
-      const double lean = top[i] - bottom[i];
-      sums[i] += weight * mean_positive_part(bottom[i] + lean * low_share - x_low,
-                                             bottom[i] + lean * high_share - x_high);
-    }
+    const double lean = (edge.x1 - edge.x0) / (edge.y1 - edge.y0);
+    pieces[held++] = {edge.x0 + lean * (low - edge.y0), edge.x0 + lean * (high - edge.y0),
+                      (low - y.lo) * inverse_height, (high - y.lo) * inverse_height,
+                      edge.jump * (high - low)};
+    if (held == pieces.size()) flush();
   });
+  flush();
 }
 
 std::vector<double> Mosaic::row(double y, std::span<const double> xs) const {

@@ -25,7 +25,7 @@ class MosaicIntegrals final : public Integrals {
       sides_.reserve(mosaic_.edges().size());
     }
     for (auto* array : {&low_, &high_, &sums_, &slivers_, &sliver_areas_})
-      array->resize(2 * demand.max_strips + 2);
+      array->resize(2 * demand.max_strips + 2 + padding);
   }
 
   void measure(double y, Strips strips, double* line, double* bar) override {

@@ -10,7 +10,7 @@ namespace sweepsim::field {
 namespace {
 
 /// Relative to the smallest value on the patch, so that it holds for the narrowest strip too.
-constexpr double tolerance = 5e-10;
+constexpr double fit_tolerance = 5e-10;
 using Grid = Eigen::Matrix<double, Patch::across, Patch::along>;
 
 template <int size>
@@ -103,7 +103,7 @@ Patch::Verdict Patch::fit(Interval panel, Interval slab, const Demand& demand, Q
   for (const int points : {3, 5, 8, 13, 21, max_rule_points}) {
     const Grid coarse = std::exchange(bar, bar_sums(points));
     // The finer rule, which is kept, is better by orders of magnitude.
-    converged = ((bar - coarse).array().abs() <= 10 * tolerance * bar.array()).all();
+    converged = ((bar - coarse).array().abs() <= 10 * fit_tolerance * bar.array()).all();
     if (converged || !sound) break;
   }
   if (!sound || !converged) return {.not_smooth = true};
@@ -111,7 +111,7 @@ Patch::Verdict Patch::fit(Interval panel, Interval slab, const Demand& demand, Q
   int terms = 1;
   height_terms_ = 1;
   for (Grid* grid : {&line, &bar}) {
-    const double allowed = tolerance * grid->minCoeff();
+    const double allowed = fit_tolerance * grid->minCoeff();
     const Grid partial = across_nodes.analyse.lazyProduct(*grid);
     *grid = partial.lazyProduct(along_nodes.analyse.transpose());
     const int needed = terms_needed(grid->cwiseAbs().rowwise().sum().eval(), allowed);

@@ -9,7 +9,7 @@ namespace sweepsim::field {
 namespace {
 
 /// On the embedded Gauss rule's error; the Kronrod sum that is returned is far better.
-constexpr double tolerance = 1e-9;
+constexpr double kronrod_tolerance = 1e-9;
 constexpr double rounding = 8 * std::numeric_limits<double>::epsilon();
 
 Point between(Point from, Point to, double t) {
@@ -61,8 +61,8 @@ double Quadrature::along(Point from, Point to) {
   gave_up_ |= !inspector_.cut(from, to, [&](double t0, double t1) {
     ++pieces_;
     budget += 4;
-    sum +=
-        refine_along(between(from, to, t0), between(from, to, t1), 1e-3 * tolerance * std::abs(sum), budget);
+    sum += refine_along(between(from, to, t0), between(from, to, t1),
+                        1e-3 * kronrod_tolerance * std::abs(sum), budget);
   });
   return sum;
 }
@@ -95,13 +95,13 @@ double Quadrature::refine_along(Point from, Point to, double allowance, int& bud
   // Rounding the points and the values sets a floor that no subdivision can get under.
   const double noise = rounding * ((std::abs(to.x) + std::abs(to.y)) * range.width() + scale_ * length);
   const double error = std::abs(fine - coarse);
-  if (error <= tolerance * std::abs(fine) + allowance + noise || bad_value_) return fine;
+  if (error <= kronrod_tolerance * std::abs(fine) + allowance + noise || bad_value_) return fine;
   if (--budget < 0) {
     gave_up_ = true;
     return fine;
   }
   const Point middle = between(from, to, 0.5);
-  allowance = std::max(allowance, 1e-3 * tolerance * std::abs(fine));
+  allowance = std::max(allowance, 1e-3 * kronrod_tolerance * std::abs(fine));
   const double first = refine_along(from, middle, allowance, budget);
   return first + refine_along(middle, to, allowance, budget);
 }
@@ -163,7 +163,7 @@ double Quadrature::refine_area(Area& area, Interval y, int depth) {
   // A small patch with sharp edges may lie between the lines.
   const bool may_hide = box.open_switch >= 0 && !met_switch && x.width() > y.width() && depth < 10;
   const double noise = rounding * scale_ * y.width() * (x.magnitude() + x.width());
-  const double allowed = tolerance * (std::abs(fine) + 0.01 * std::abs(area.sum)) + noise;
+  const double allowed = kronrod_tolerance * (std::abs(fine) + 0.01 * std::abs(area.sum)) + noise;
   const bool inaccurate = std::abs(fine - coarse) > allowed && (depth < 24 || met_switch);
   if (divisible && (inaccurate || (may_hide && area.budget > 1900))) {
     --area.budget;

@@ -13,13 +13,14 @@ namespace {
 /// A product Gauss rule on equal cells, for regions with far too many features to treat one by one.
 TotalWorkload lattice_total(const Formula& density, const Terrain& terrain) {
   constexpr int points = 12;
-  constexpr double max_values = 2e8;
+  constexpr double max_values = 1.5e8;
   constexpr std::size_t batch = 256;
   const Rule& rule = gauss_rule(points);
   const Region& region = terrain.region;
-  const double columns = std::ceil(terrain.survey.rate_x * terrain.survey.widest / tame_features);
-  const double wanted_rows = std::ceil(terrain.survey.rate_y * region.length / tame_features) + 1;
-  const int rows = int(std::min(wanted_rows, 64.0));
+  const double columns = std::ceil(terrain.survey.rate_x * terrain.survey.widest / tame_features) + 64;
+  const double wanted_rows =
+      std::ceil(terrain.survey.rate_y * region.length / tame_features) + (terrain.survey.smooth ? 1 : 16);
+  const int rows = int(std::min(wanted_rows, 1024.0));
   const auto taken = std::size_t(std::min(columns, max_values / (points * points * rows)));
   const bool sampled = double(taken) < columns;
 
@@ -46,6 +47,23 @@ TotalWorkload lattice_total(const Formula& density, const Terrain& terrain) {
     }
   }
   return {mean * region.mean_width * region.length, terrain.survey.smooth && !sampled && rows == wanted_rows};
+}
+
+/// About how many smooth pieces a line along `direction` has, in a box of this `size`. The survey's rates are
+/// the worst anywhere, but one narrow peak does not make a whole region intricate.
+double typical_pieces(Inspector& inspector, Point size, Point direction) {
+  for (int digits = 9;; --digits) {
+    const double share = std::pow(10.0, -digits);
+    std::array<int, 3> pieces{};
+    for (int k = 0; k < 3; ++k) {
+      const double place = 0.21 + 0.33 * k;
+      const Point from{(size.x - share * direction.x) * place, (size.y - share * direction.y) * place};
+      inspector.cut(from, {from.x + share * direction.x, from.y + share * direction.y},
+                    [&](double /*t0*/, double /*t1*/) { ++pieces[k]; });
+    }
+    std::ranges::sort(pieces);
+    if (pieces[1] > 16 || digits == 0) return pieces[1] / share;
+  }
 }
 
 std::vector<double> cell_centres(Interval range, int cells) {
@@ -89,15 +107,12 @@ TotalWorkload total_workload(const Terrain& terrain) {
   Region followed = terrain.region;
   followed.follow_walls = true;
   const Formula density = followed.density_by_position(terrain.density);
-  // The survey's rate is the worst anywhere; one narrow peak does not make the whole region intricate.
   Quadrature quadrature(density, terrain.survey.density.hi, [](Point /*any*/) { return false; });
   const double width = followed.mean_width;
-  int pieces = 0;
-  quadrature.inspector().cut({0.5 * width, 0.618 * heights.hi}, {0.501 * width, 0.618 * heights.hi},
-                             [&](double /*t0*/, double /*t1*/) { ++pieces; });
-  if (pieces > 1 && terrain.survey.rate_x * width > 2e4 && terrain.survey.rate_x * width < 1e5 * pieces) {
-    return lattice_total(density, terrain);
-  }
+  const Point size{width, heights.hi};
+  const double pieces = typical_pieces(quadrature.inspector(), size, {width, 0}) *
+                        typical_pieces(quadrature.inspector(), size, {0, heights.hi});
+  if (pieces > 3000) return lattice_total(density, terrain);
   const double total = quadrature.area(heights, {0, 0}, {width, width});
   return {total, !quadrature.gave_up()};
 }

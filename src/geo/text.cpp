@@ -1,7 +1,6 @@
 #include "text.hpp"
 
 #include <fmt/core.h>
-#include <iconv.h>
 
 #include <algorithm>
 #include <array>
@@ -18,39 +17,6 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t largest_text = std::size_t{256} << 20U;
 constexpr std::array spaces{" "sv, "\t"sv, "\n"sv, "\u00a0"sv, "\u202f"sv, "\u2009"sv, "\u3000"sv};
-
-std::optional<std::string> to_utf8(std::string bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
-  std::string utf8(3 * bytes.size(), '\0');
-  char* in = bytes.data();
-  char* out = utf8.data();
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = utf8.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  if (in_left > 0) return std::nullopt;
-  utf8.resize(utf8.size() - out_left);
-  return utf8;
-}
-
-const char* unicode_form(std::string_view bytes) {
-  if (bytes.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
-  if (bytes.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
-  if (bytes.starts_with("\xff\xfe") || (bytes.size() > 1 && bytes[1] == '\0')) return "UTF-16LE";
-  if (bytes.starts_with("\xfe\xff") || bytes.starts_with('\0')) return "UTF-16BE";
-  return "UTF-8";
-}
-
-void unify_line_ends(std::string& text) {
-  std::size_t kept = 0;
-  char previous = 0;
-  for (const char c : text) {
-    if (c != '\n' || previous != '\r') text[kept++] = c == '\r' ? '\n' : c;
-    previous = c;
-  }
-  text.resize(kept);
-}
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 

@@ -133,9 +133,11 @@ void Tile::measure(double time, double* position) {
   const double y = grid_.height(time);
   field::Strips strips = view_.strips;
   strips.position = position;
+  const auto take = [&] { timed(integral_seconds_, [&] { integrals_->measure(y, strips, line_, bar_); }); };
+  if (problem_.terrain.region.follow_walls) return take();
   const std::pair ends{position[0], position[strips.count]};
   put_walls(y + problem_.bar_length, position);
-  timed(integral_seconds_, [&] { integrals_->measure(y, strips, line_, bar_); });
+  take();
   std::tie(position[0], position[strips.count]) = ends;
 }
 

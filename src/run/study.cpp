@@ -148,7 +148,9 @@ StudyOutcome run_study(const scenario::Study& study, const StudyOptions& options
   std::optional<StudyAttempt> attempt;
   parallel::on_root(comm, [&] { attempt.emplace(study, options); });
   Cases cases(study, options, comm);
-  const bool checked = cases.check_all();
+  const bool needs_check =
+      parallel::from_root(comm, [&] { return attempt->needs_check() ? "yes" : ""; }) == "yes";
+  const bool checked = !needs_check || cases.check_all();
   parallel::on_root(comm, [&] {
     attempt->begin(cases.first_scenario(), checked ? std::optional(cases.fingerprint()) : std::nullopt,
                    comm.size());
@@ -172,7 +174,11 @@ StudyOutcome run_study(const scenario::Study& study, const StudyOptions& options
     if (failure) std::rethrow_exception(failure);
   });
   outcome.is_complete = parallel::from_root(comm, [&] { return outcome.table.status(); }) == "completed";
-  if (comm.is_root() && !outcome.is_complete && records.empty() && options.warn && !study.trajectories) {
+  if (!comm.is_root() || outcome.is_complete || !options.warn) return outcome;
+  if (!checked) {
+    options.warn(
+        "the stop came before all cases were checked, so none has run; allow more time, or more ranks");
+  } else if (records.empty() && !study.trajectories) {
     options.warn(
         "no case finished in this attempt; allow more time, or with long cases set trajectories = true, "
         "which gives each its checkpoints");

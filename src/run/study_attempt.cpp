@@ -158,7 +158,7 @@ void StudyAttempt::begin(const std::string& first_scenario, const std::optional<
   if (fingerprint && table_.finished() > 0 && *fingerprint != table_.fingerprint)
     refuse_change("the data in region.file or workload.file has changed");
   if (is_published_) return;
-  table_.first_scenario = first_scenario;
+  if (needs_check()) table_.first_scenario = first_scenario;
   table_.fingerprint = fingerprint.value_or(table_.fingerprint);
   table_.ranks = ranks;
   if (options_.force) store::ResultFile::discard(output_);  // what an unfinished run left there

@@ -14,6 +14,8 @@ class StudyAttempt {
   /// Takes the output's lock, and throws an InputError if anything would be lost. Touches nothing else.
   StudyAttempt(const scenario::Study& study, const Options& options);
 
+  /// No case runs before all are checked, so only changed field data could make a second check differ.
+  [[nodiscard]] bool needs_check() const { return table_.finished() == 0 || !table_.fingerprint.empty(); }
   /// Once the cases are checked; without a `fingerprint` if a stop cut that short.
   void begin(const std::string& first_scenario, const std::optional<std::string>& fingerprint, int ranks);
   /// Adds the groups' records, and writes the output.

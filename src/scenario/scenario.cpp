@@ -86,8 +86,9 @@ void read_motion(Settings& settings, const model::LawInfo& law, model::Problem& 
     problem.max_lateral_speed = settings.real("partition.max_lateral_speed", Sign::not_negative);
   }
   if (law.own_step || settings.has("partition.steps_per_agent")) {
-    problem.steps_per_agent =
-        settings.real("partition.steps_per_agent", Sign::positive, problem.steps_per_agent);
+    // A step on a map costs far more than one on formulas.
+    problem.steps_per_agent = settings.real("partition.steps_per_agent", Sign::positive,
+                                            problem.terrain.map ? 100 : problem.steps_per_agent);
   }
   if (law.sweeps_by_stripes || settings.has("partition.stripes")) {
     problem.stripes = settings.whole("partition.stripes", 1, 10'000, problem.stripes);

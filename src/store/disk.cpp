@@ -17,7 +17,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path folder_of(const fs::path& path) { return path.has_parent_path() ? path.parent_path() : "."; }
+fs::path parent_of(const fs::path& path) { return path.has_parent_path() ? path.parent_path() : "."; }
 
 /// Calls `work` on an open descriptor. A file system that lacks the call is no error.
 template <class Work>
@@ -42,14 +42,14 @@ fs::path usable_output(const fs::path& output, const std::vector<fs::path>& inpu
   std::error_code error;
   fs::path target = output;
   for (int links = 0; links < 40 && is_symlink(target, error); ++links)
-    target = folder_of(target) / read_symlink(target);
+    target = parent_of(target) / read_symlink(target);
   if (!target.has_filename() || (exists(target, error) && !is_regular_file(target, error))) {
     refuse("this is a folder or a device; name a file, such as run.h5");
   }
   if (target.filename().string().size() > 230)
     refuse("the name is longer than the limit of 230 bytes; shorten it");
-  if (!is_directory(folder_of(target), error)) {
-    refuse(fmt::format("there is no folder {}; create it first", folder_of(target).string()));
+  if (!is_directory(parent_of(target), error)) {
+    refuse(fmt::format("there is no folder {}; create it first", parent_of(target).string()));
   }
   for (const fs::path& input : inputs) {
     if (equivalent(target, input, error)) refuse("this is an input of the run; name another file");
@@ -72,7 +72,7 @@ void require_room(const fs::path& path, double bytes) {
     fail_on_disk(path, EFBIG);
   }
   std::error_code error;
-  const fs::space_info space = fs::space(folder_of(path), error);
+  const fs::space_info space = fs::space(parent_of(path), error);
   if (!error && space.capacity > 0 && bytes > double(space.available)) {
     throw IoError(fmt::format(
         "{}: No space left on device: it needs {} and the disk has {} free; free some space, write "
@@ -95,7 +95,7 @@ void remove_file(const fs::path& path) {
 void replace_file(const fs::path& from, const fs::path& to, bool durable) {
   if (durable) sync_file(from);
   if (::rename(from.c_str(), to.c_str()) != 0) fail_on_disk(to, errno);
-  if (durable) sync_file(folder_of(to));
+  if (durable) sync_file(parent_of(to));
 }
 
 OutputLock::OutputLock(const fs::path& output) : path_(beside(output, ".lock")) {

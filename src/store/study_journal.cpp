@@ -7,6 +7,7 @@
 #include <cstring>
 #include <fstream>
 
+#include "sweepsim/error.hpp"
 #include "sweepsim/hash.hpp"
 #include "sweepsim/store/disk.hpp"
 
@@ -60,7 +61,12 @@ void start_journal(const fs::path& output, const StudyTable& table) {
   if (error) fail_on_disk(folder_of(output), error.value());
   // Logs go after the table that has taken them in, but before one that starts afresh.
   if (table.finished() == 0) std::ranges::for_each(logs_of(output), remove_file);
-  write_study(table, draft_of(output), table_of(output));
+  try {
+    write_study(table, draft_of(output), table_of(output));
+  } catch (const IoError&) {
+    fs::remove(folder_of(output), error);  // only if it is empty
+    throw;
+  }
   std::ranges::for_each(logs_of(output), remove_file);
 }
 

@@ -71,7 +71,7 @@ def interrupt(program, signal_number, when, *flags, **options):
             while not (when() if callable(when) else finished_cases(program) >= when):
                 assert process.poll() is None, process.communicate()
                 assert time.monotonic() < deadline
-                time.sleep(0.01)
+                time.sleep(0.05)
             process.send_signal(signal_number)
             process.communicate(timeout=120)
         finally:
@@ -159,7 +159,7 @@ def test_keys_that_vary_together_and_fixed_overrides(program):
 
 @pytest.mark.parametrize(
     ("ranks", "per_case", "environment"),
-    [(2, 1, {}), (3, 1, BY_MESSAGE), (3, 2, {}), (5, 2, BY_MESSAGE), (4, 9, {})],
+    [(2, 1, {}), (3, 1, BY_MESSAGE), (4, 2, {}), (3, 2, BY_MESSAGE), (2, 9, {})],
 )
 def test_any_ranks_give_the_same_file(program, ranks, per_case, environment):
     alone = results(program, FEW_STEPS + GRID + '"faults.noise" = [0, 0.1]')
@@ -168,10 +168,16 @@ def test_any_ranks_give_the_same_file(program, ranks, per_case, environment):
     assert_same(alone, read(program.folder / "s.h5"))
 
 
+def test_a_case_with_fewer_agents_than_its_group_has_ranks(program):
+    alone = results(program, FEW_STEPS + '[vary]\n"agents.count" = [1, 2, 3]')
+    study(program, "--force", ranks=3, sets=["ranks_per_case=3"])
+    assert_same(alone, read(program.folder / "s.h5"))
+
+
 def test_an_unset_agent_count_ignores_the_ranks(program):
     scenario = program.folder / "paper.toml"
     scenario.write_text(scenario.read_text().replace("count = 5", ""))
-    write(program, 'ranks_per_case = 2\n[vary]\n"partition.gain" = [1, 2]')
+    write(program, "ranks_per_case = 2\n" + FEW_STEPS + '[vary]\n"partition.gain" = [1, 2]')
     assert "agents.count: not given" in study(program, ranks=3).stderr
     assert list(read(program.folder / "s.h5")["agents"]) == [2, 2]
 
@@ -218,6 +224,9 @@ def test_a_kill_keeps_the_finished_cases(program):
     finished = np.array(stopped["status"]) != "pending"
     assert (resumed["wall_seconds"][finished] == stopped["wall_seconds"][finished]).all()
 
+    with h5py.File(program.folder / "s.h5") as file:
+        assert "gain = 0.5" in file.attrs["scenario"]
+
     before = (program.folder / "s.h5").read_bytes()
     study(program, "--resume")
     assert (program.folder / "s.h5").read_bytes() == before
@@ -226,6 +235,7 @@ def test_a_kill_keeps_the_finished_cases(program):
 def test_a_stop_during_the_check(program):
     write(program, GRID)
     stopped = study(program, "--max-wall-time", "1ms", "--json", code=75)
+    assert "before all cases were checked" in stopped.stderr
     assert json.loads(stopped.stdout)["finished_cases"] == 0
     assert json.loads(study(program, "--resume", "--json").stdout)["finished_cases"] == 6
 

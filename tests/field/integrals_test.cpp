@@ -156,6 +156,9 @@ TEST(Integrals, TotalsMatchClosedForms) {
               1e-7);
   const TotalWorkload wide = total_workload(rectangle("6 + sin(x)*y", 1e5));
   EXPECT_TRUE(wide.exact);
+  const TotalWorkload intricate = total_workload(rectangle("2 + sin(3000*x*y)", 5));
+  EXPECT_FALSE(intricate.exact);
+  EXPECT_NEAR(intricate.value, 50, 0.05);
   EXPECT_NEAR(wide.value, 3e6 + 12.5 * (1 - std::cos(1e5)), 1e-3);
 }
 

@@ -26,7 +26,7 @@ class Mosaic {
   [[nodiscard]] double total() const;
 
   /// Adds to `sums[i]` the integral over the heights `y` of all that lies left of the straight line from
-  /// `bottom[i]` to `top[i]`.
+  /// `bottom[i]` to `top[i]`. The arrays need `padding`.
   void add_left_of(Interval y, const double* bottom, const double* top, std::span<double> sums) const;
 
   /// The values at rising `xs` on one line.
