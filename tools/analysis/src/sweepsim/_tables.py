@@ -3,7 +3,6 @@
 import csv
 import math
 from collections.abc import Iterable, Sequence
-from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +32,7 @@ _SUMMARY = {
     "version": "sweepsim version",
 }
 _COMPARED = ("status", "agents", "optimal_time", "sweep_time", "time_error", "relative_error")
+_BLOCK = 50_000
 _RUN_COLUMNS = ("time", "agent", "y", "x_left", "x_right", "workload", "swept", "residual")
 
 
@@ -67,17 +67,18 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 
 
 def export_run(run: Run, path: Path, *, show_progress: bool) -> None:
-    """One row for each time and agent, a frame at a time so that any size fits in memory."""
+    """One row for each time and agent, a block of frames at a time so that any size fits."""
+    size = max(_BLOCK // run.agents, 1)
 
     def rows() -> Iterable[Iterable[object]]:
-        for frame in progress(range(len(run.time)), "frame", show=show_progress):
-            x, workload, swept = (run.read(name, frame) for name in ("x", "workload", "swept"))
-            columns = (x[:-1], x[1:], workload, swept, workload - swept)
+        for first in progress(range(0, len(run.time), size), "block", show=show_progress):
+            frames = slice(first, first + size)
+            x, workload, swept = (run.read(name, frames) for name in ("x", "workload", "swept"))
+            time, y = run.time[frames, None], run.y[frames, None]
+            agent = np.arange(1, run.agents + 1)
+            columns = time, agent, y, x[:, :-1], x[:, 1:], workload, swept, workload - swept
             yield from zip(
-                repeat(float(run.time[frame])),
-                range(1, run.agents + 1),
-                repeat(float(run.y[frame])),
-                *(map(float, column) for column in columns),
+                *(c.ravel().tolist() for c in np.broadcast_arrays(*columns)), strict=True
             )
 
     _write_csv(path, _RUN_COLUMNS, rows())

@@ -26,6 +26,8 @@ class Region:
         self._run = run
         self._density = _formula(run, "workload.density", ("x", "y", "n"), default=1)
         self._mosaic = Mosaic(run.read("mosaic")) if run.on_field else None
+        #: Whether the density is the mosaic alone, times a constant.
+        self.is_exact = run.on_field and not (self._density.uses("x") or self._density.uses("y"))
         if not run.on_field:
             self._walls = [
                 _formula(run, f"region.{side}", ("y", "n")) for side in ("left", "right")
@@ -50,7 +52,7 @@ class Region:
         """The workload [band, strip] and its error. Quadrature tries for the relative `aim`."""
         if self._mosaic is None:
             return self._by_quadrature(bands, np.arange(len(bands.bottom)), aim, lambda _, x, y: x)
-        if self._density.uses("x") or self._density.uses("y"):
+        if not self.is_exact:
             return self._in_outline(self._mosaic, bands, aim)
 
         heights = self._run.wall_y

@@ -92,6 +92,8 @@ def _accumulate(
     rise = np.diff(bars.bottom)[:, None]
     if allowances.uses_euler(run):
         time_steps = allowances.euler_error(run, region, gained / rise, side_step)
+    elif region.is_exact:  # The simulator, too, takes a mosaic by areas and not by its inflow.
+        time_steps = np.zeros(1)
     else:
         time_steps = allowances.runge_kutta_error(run, bars.bottom, gained / rise)
     # A chord is off by at most half a stride times the steepest slope.
