@@ -44,6 +44,14 @@ def test_fronts_stand_where_the_work_below_is_the_work_done(simulator, load, ax)
     assert looks(ax, np.column_stack([x + 0.25, front + 0.1])) == ["work"] * 5
 
 
+def test_bars_shorter_than_a_pixel_are_seen(paper, load, ax):
+    run = load(paper)
+    frame = run.sel(time=0.5, method="nearest")
+    sweepsim.plot_sweep(run, ax, time=frame.time.item())
+    just_above = [(x, frame.y.item() + 0.03) for x in frame.x.values[1:-1]]
+    assert looks(ax, just_above) == ["line"] * 4
+
+
 def test_fronts_follow_curved_trails(paper, load, ax):
     run = load(paper)
     sweepsim.plot_sweep(run, ax, time=2)

@@ -169,9 +169,9 @@ class SweepPicture:
         size = float(np.clip(18 / np.sqrt(len(self._drawn_edges) + 1), 2.5, 8))
         self._swept = PathPatch(Outline(np.empty((0, 2))), facecolor="white", linewidth=0, zorder=2)
         self._trails = LineCollection([], colors=style.INK, linewidths=0.2 + size / 10, zorder=3)
-        # Projecting caps keep a bar in sight that is shorter than a pixel.
+        # A bar may be shorter than a pixel: caps keep it in sight, and snapping would erase it.
         self._bars = LineCollection(
-            [], colors=style.INK, linewidths=size / 2, capstyle="projecting", zorder=6
+            [], colors=style.INK, linewidths=size / 2, capstyle="projecting", snap=False, zorder=6
         )
         self._agents = Line2D(
             [],
