@@ -17,6 +17,11 @@ struct Box {
   }
 };
 
+double inset(double value, Interval range) {
+  const double margin = 1e-12 * range.width();
+  return std::clamp(value, range.lo + margin, range.hi - margin);
+}
+
 class Search {
  public:
   Search(const Formula& formula, Interval x, Interval y)
@@ -40,7 +45,10 @@ class Search {
 
  private:
   double sample(Point point) {
-    const double value = formula_(point.x, point.y);
+    double value = formula_(point.x, point.y);
+    // A root that vanishes on the box's edge, such as of the distance to a wall, may round to just below zero
+    // there.
+    if (std::isnan(value)) value = formula_(inset(point.x, x_), inset(point.y, y_));
     if (!std::isfinite(value)) {
       if (!result_.not_finite) result_.not_finite = {point, value};
       return value;

@@ -114,7 +114,8 @@ void Inspector::cut_part(double t0, double t1, int depth) {
     const Enclosure found =
         enclose(Interval::spanning(from.x, to.x), Interval::spanning(from.y, to.y), segment_.direction, {});
     if (found.open_switch >= 0 && cut_at_switch(found.open_switch, t0, t1, depth)) return;
-    const bool tame = found.open_switch < 0 && found.rate[0] * (t1 - t0) <= tame_features;
+    const bool passed_over = singularities_ == Singularities::pass_over && found.rate[0] == infinity;
+    const bool tame = found.open_switch < 0 && (passed_over || found.rate[0] * (t1 - t0) <= tame_features);
     if (!tame && !found.is_undefined) {
       cut_part(t0, (t0 + t1) / 2, depth + 1);
       cut_part((t0 + t1) / 2, t1, depth + 1);

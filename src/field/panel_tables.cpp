@@ -166,7 +166,10 @@ std::unique_ptr<ShortCut> make_panel_tables(const Terrain& terrain, const Demand
   // Narrower panels need fewer terms, which pays where they still hold many strips each.
   while (lattice.panels < max_panels && std::int64_t{2048} * lattice.panels <= demand.agents)
     lattice.panels *= 2;
-  if (!terrain.survey.smooth) lattice.panels = std::min(max_panels, 4 * lattice.panels);
+  // Small patches keep down the number of strips that share one with a step, a kink or a narrow peak.
+  const bool has_spots =
+      !terrain.survey.smooth || terrain.survey.rate_x * positions.width() > 64 * lattice.panels;
+  if (has_spots) lattice.panels = std::min(max_panels, 4 * lattice.panels);
 
   // A fit costs about as much as sampling this many strips for a step.
   constexpr double fit_cost = 500;
@@ -178,7 +181,7 @@ std::unique_ptr<ShortCut> make_panel_tables(const Terrain& terrain, const Demand
   for (;;) {
     const Trial trial = try_lattice(lattice, demand, quadrature);
     Lattice finer = lattice;
-    const bool isolate = trial.not_smooth > 0 || (!terrain.survey.smooth && lattice.slabs < 32);
+    const bool isolate = trial.not_smooth > 0 || (has_spots && lattice.slabs < 32);
     if (trial.too_wide > 0 || (trial.not_smooth > 0 && lattice.panels < 16)) finer.panels *= 2;
     if (trial.too_tall > 0 || isolate) finer.slabs *= 2;
     if ((finer.panels == lattice.panels && finer.slabs == lattice.slabs) || !affordable(finer)) {

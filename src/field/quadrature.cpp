@@ -10,6 +10,7 @@ namespace {
 
 /// On the embedded Gauss rule's error; the Kronrod sum that is returned is far better.
 constexpr double kronrod_tolerance = 1e-9;
+constexpr double promised_tolerance = 1e-8;
 constexpr double rounding = 8 * std::numeric_limits<double>::epsilon();
 
 Point between(Point from, Point to, double t) {
@@ -23,6 +24,7 @@ struct Quadrature::Area {
   const Side& left;
   const Side& right;
   double sum = 0;
+  double unresolved = 0;
   int budget = 2000;
 
   [[nodiscard]] double at(const Side& side, double y) const {
@@ -58,12 +60,14 @@ double Quadrature::along(Point from, Point to) {
   double sum = 0;
   int budget = 2000;
   pieces_ = 0;
+  unresolved_ = 0;
   gave_up_ |= !inspector_.cut(from, to, [&](double t0, double t1) {
     ++pieces_;
     budget += 4;
     sum += refine_along(between(from, to, t0), between(from, to, t1),
                         1e-3 * kronrod_tolerance * std::abs(sum), budget);
   });
+  gave_up_ |= unresolved_ > promised_tolerance * std::abs(sum);
   return sum;
 }
 
@@ -97,7 +101,7 @@ double Quadrature::refine_along(Point from, Point to, double allowance, int& bud
   const double error = std::abs(fine - coarse);
   if (error <= kronrod_tolerance * std::abs(fine) + allowance + noise || bad_value_) return fine;
   if (--budget < 0) {
-    gave_up_ = true;
+    unresolved_ += error;
     return fine;
   }
   const Point middle = between(from, to, 0.5);
@@ -119,7 +123,7 @@ double Quadrature::area(Interval y, const Side& left, const Side& right) {
     const Point bottom{area.at(*side, y.lo), y.lo};
     const Point top{area.at(*side, y.hi), y.hi};
     if (!std::isfinite(bottom.x + top.x)) return std::numeric_limits<double>::quiet_NaN();
-    inspector_.cut(bottom, top, note);
+    inspector_.cut(bottom, top, note, Singularities::pass_over);
     if (side->wall_inspector != nullptr) side->wall_inspector->cut({0, y.lo}, {0, y.hi}, note);
   }
   breaks[count++] = y.hi;
@@ -129,6 +133,7 @@ double Quadrature::area(Interval y, const Side& left, const Side& right) {
     if (breaks[k] > low) refine_area(area, {low, breaks[k]}, 0);
     low = breaks[k];
   }
+  gave_up_ |= area.unresolved > promised_tolerance * std::abs(area.sum);
   return area.sum;
 }
 
@@ -169,7 +174,7 @@ double Quadrature::refine_area(Area& area, Interval y, int depth) {
     --area.budget;
     return halves();
   }
-  gave_up_ |= inaccurate && area.budget <= 0;
+  if (inaccurate && area.budget <= 0) area.unresolved += std::abs(fine - coarse);
   area.sum += fine;
   return fine;
 }

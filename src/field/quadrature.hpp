@@ -47,7 +47,8 @@ class Quadrature {
   std::function<bool(Point)> counts_;
   std::optional<BadValue> bad_value_;
   bool gave_up_ = false;
-  int pieces_ = 0;  // into which the last line was cut
+  double unresolved_ = 0;  // the error left in the last line when its subdivisions ran out
+  int pieces_ = 0;         // into which the last line was cut
 };
 
 }  // namespace sweepsim::field

@@ -71,7 +71,10 @@ Attempt::Start Attempt::decide(const scenario::Scenario& scenario, const Options
   const bool checkpointed = store::has_checkpoint(output);
   if (!options.resume) {
     if (options.force || !(checkpointed || exists(output))) return Start::afresh;
-    throw InputError(fmt::format("{}: {}", output.string(), checkpointed ? "an unfinished run is there; add --resume to go on, or --force to start afresh" : "the file exists; add --force to replace it, or name another"));
+    throw InputError(fmt::format(
+        "{}: {}", output.string(),
+        checkpointed ? "an unfinished run is there; add --resume to go on, or --force to start afresh"
+                     : "the file exists; add --force to replace it, or name another"));
   }
 
   const bool is_finished_run = holds_a_result && !status.empty();

@@ -66,6 +66,20 @@ TEST(Dynamics, WorkloadIsConservedUnderEveryLawAndOnRoughGround) {
   }
 }
 
+TEST(Dynamics, ADensityMayBeUndefinedJustBeyondAWall) {
+  const Result result(
+      Overrides{"workload.density=sqrt(x - 0.2*sin(pi*(y-4)/3) - 1)", "agents.count=2", "region.length=1"});
+  EXPECT_NEAR(result.summary.total_workload, 2 * std::pow(5, 1.5) / 3, 1e-8);
+}
+
+TEST(Dynamics, BarsThatGrazeAStepDrawNoWarning) {
+  const scenario::Scenario scenario = load(
+      "dense.toml", {"workload.density=x > 3 ? 2 : 1", "agents.count=20000", "region.length=0.3",
+                     "region.left=0.2*sin(pi*(y+1.35)/3) + 1", "region.right=0.2*sin(pi*(y+1.35)/3) + 6"});
+  const auto warn = [](const std::string& message) { ADD_FAILURE() << message; };
+  EXPECT_EQ(run::simulate(scenario, {.warn = warn}, *parallel::solo()).summary.status, "completed");
+}
+
 TEST(Dynamics, AWallWithAKinkLosesNothing) {
   for (const char* follow : {"partition.follow_walls=true", "partition.follow_walls=false"}) {
     const Result result(rectangle() + Overrides{"region.right=4 + 0.1*abs(y - 3.21)", follow});

@@ -28,6 +28,9 @@ struct Enclosure {
 /// A stretch this many features long is still too short to hide one between quadrature points.
 inline constexpr double tame_features = 8;
 
+/// Whether a cut closes in on points where a slope is unbounded. Along a curve of them that has no end.
+enum class Singularities : bool { close_in, pass_over };
+
 /// Interval arithmetic on one formula. Its calls allocate nothing.
 class Inspector {
  public:
@@ -38,7 +41,8 @@ class Inspector {
   /// Cuts the segment at every step and kink, and near narrow peaks, and calls `piece(t0, t1)` on each smooth
   /// part of [0, 1] in order. False if the formula was too intricate to finish.
   template <class Piece>
-  bool cut(Point from, Point to, Piece piece) {
+  bool cut(Point from, Point to, Piece piece, Singularities singularities = Singularities::close_in) {
+    singularities_ = singularities;
     segment_ = {from, {to.x - from.x, to.y - from.y}, &piece, [](void* target, double t0, double t1) {
                   (*static_cast<Piece*>(target))(t0, t1);
                 }};
@@ -68,6 +72,7 @@ class Inspector {
   std::vector<char> settled_;  // switches known to keep one branch on the part being cut
   int settled_count_ = 0;
   Segment segment_;
+  Singularities singularities_ = Singularities::close_in;
   int budget_ = 0;
 };
 
