@@ -151,6 +151,7 @@ def test_fetch_content(program, source_archive):
         *(f"CMAKE_{name}" for name in as_built),
         "SWEEPSIM_ASSERTIONS",
         "SWEEPSIM_SANITIZERS",
+        "SWEEPSIM_UNITY",
     ]
     program.binary = build_consumer(
         program.folder,
