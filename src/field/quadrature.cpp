@@ -158,19 +158,28 @@ double Quadrature::refine_area(Area& area, Interval y, int depth) {
   double fine = 0;
   double coarse = 0;
   bool met_switch = false;
+  std::array<int, 2> outer_pieces{};
   for (std::size_t k = 0; k < rule.nodes.size(); ++k) {
     const double height = y.lo + rule.nodes[k] * y.width();
     const double value = y.width() * line(height, area.at(area.left, height), area.at(area.right, height));
     fine += rule.weights[k] * value;
     coarse += rule.coarse_weights[k] * value;
     met_switch |= pieces_ > 1;
+    outer_pieces[k == 0 ? 0 : 1] = pieces_;
   }
   // A small patch with sharp edges may lie between the lines.
-  const bool may_hide = box.open_switch >= 0 && !met_switch && x.width() > y.width() && depth < 10;
+  const bool may_hide = box.open_switch >= 0 && !met_switch && 20 * x.width() > y.width() && depth < 10;
+  // Or one may reach in through the top or bottom, short of the nearest line.
+  const auto pieces_at = [&](double height) {
+    line(height, area.at(area.left, height), area.at(area.right, height));
+    return pieces_;
+  };
+  const bool reaches_in = box.open_switch >= 0 && depth < 20 &&
+                          outer_pieces != std::array{pieces_at(y.lo + inset), pieces_at(y.hi - inset)};
   const double noise = rounding * scale_ * y.width() * (x.magnitude() + x.width());
   const double allowed = kronrod_tolerance * (std::abs(fine) + 0.01 * std::abs(area.sum)) + noise;
   const bool inaccurate = std::abs(fine - coarse) > allowed && (depth < 24 || met_switch);
-  if (divisible && (inaccurate || (may_hide && area.budget > 1900))) {
+  if (divisible && (inaccurate || (reaches_in && area.budget > 500) || (may_hide && area.budget > 1900))) {
     --area.budget;
     return halves();
   }

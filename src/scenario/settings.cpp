@@ -118,7 +118,7 @@ bool Settings::flag(const std::string& key, bool fallback) {
 
 std::string Settings::choice(const std::string& key, const std::vector<std::string>& choices,
                              const std::string& fallback) {
-  const std::string result = has(key) ? lower_case(trimmed(text(key))) : fallback;
+  std::string result = has(key) ? lower_case(trimmed(text(key))) : fallback;
   if (std::ranges::count(choices, result) == 0) {
     const std::string nearest = nearest_word(result, choices);
     fail(key,

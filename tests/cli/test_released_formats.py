@@ -1,4 +1,4 @@
-"""Files that earlier releases wrote. Add an archive for each new format; never change an old one."""
+"""Files that releases wrote. Add an archive for each new format; never change an old one."""
 
 import json
 import tarfile

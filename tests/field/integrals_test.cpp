@@ -149,6 +149,19 @@ TEST(Integrals, SampledStripsFallBackWhereTheyMust) {
   }
 }
 
+TEST(Integrals, AThinCapAtTheTopOfAnAreaIsFound) {
+  const Terrain terrain = rectangle("1 + ((x-2)^2 + (y-3)^2 < 1)", 5);
+  const auto integrals = make_integrals(terrain, {12, 0.7, 0.04, 0.32, 1});
+  Buffer position(2 + padding, 1.8);
+  position[1] = 2.2;
+  Buffer area(position.size());
+  for (const double depth : {1e-2, 1e-3, 1e-4}) {
+    integrals->areas({1.3 + depth, 2 + depth}, {position.data(), 1}, position.data(), area.data());
+    const double cap = std::acos(1 - depth) - (1 - depth) * std::sqrt(depth * (2 - depth));
+    EXPECT_NEAR(area[0], 0.28 + cap, 1e-9);
+  }
+}
+
 TEST(Integrals, TotalsMatchClosedForms) {
   constexpr double pi = std::numbers::pi;
   EXPECT_NEAR(total_workload(rectangle("1 + ((x-2)^2 + (y-3)^2 < 1)", 5)).value, 25 + pi, 1e-7);

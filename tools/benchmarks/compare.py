@@ -118,7 +118,7 @@ class Bench:
         yield Row("this machine: seconds to start two ranks", "", [t.seconds for t in start], "")
 
     def scale(self) -> Iterator[Row]:
-        # The large runs take a tenth of the steps; their set-up and output then weigh more, not less.
+        # The large runs take a tenth of the steps, so their set-up and output weigh more.
         for name in ("dense", "wide"):
             yield from self.scale_of(name)
 
