@@ -11,7 +11,7 @@
 
 namespace sweepsim::field {
 
-double apply(Op op, double a, double b, double c) {
+[[gnu::always_inline]] static inline double apply_inline(Op op, double a, double b, double c) {
   // clang-format off
   switch (op) {
     case Op::negate: return -a;
@@ -56,6 +56,8 @@ double apply(Op op, double a, double b, double c) {
   // clang-format on
   throw std::logic_error("a leaf of a formula is not an operation");
 }
+
+double apply(Op op, double a, double b, double c) { return apply_inline(op, a, b, c); }
 
 bool FormulaBuilder::is(int index, double value) const {
   return nodes_[index].op == Op::constant && nodes_[index].value == value;
@@ -187,7 +189,7 @@ void Formula::evaluate_nodes(double x, double y, std::span<double> values) const
     } else if (node.op == Op::x || node.op == Op::y) {
       values[i] = node.op == Op::x ? x : y;
     } else {
-      values[i] = apply(node.op, at(node.a), at(node.b), at(node.c));
+      values[i] = apply_inline(node.op, at(node.a), at(node.b), at(node.c));
     }
   }
 }

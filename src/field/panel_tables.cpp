@@ -20,13 +20,6 @@ struct Lattice {
   [[nodiscard]] double edge(int k) const { return positions.lo + positions.width() * k / panels; }
   [[nodiscard]] Interval panel(int k) const { return {edge(k), edge(k + 1)}; }
 
-  /// -1 outside all panels.
-  [[nodiscard]] int panel_of(double position) const {
-    if (!(position >= edge(0) && position < edge(panels))) return -1;
-    const int k = std::min(panels - 1, int((position - positions.lo) / positions.width() * panels));
-    return position < edge(k) ? k - 1 : position >= edge(k + 1) ? k + 1 : k;
-  }
-
   /// A slab reaches into the next, so that a window never straddles two.
   [[nodiscard]] Interval slab(int k) const {
     return {top * k / slabs, std::min(top, top * (k + 1) / slabs + overlap)};
@@ -46,6 +39,7 @@ class PanelTables final : public ShortCut {
         quadrature_(quadrature),
         cells_(lattice.panels),
         primitive_(demand.max_strips + 1 + padding) {
+    for (int k = 0; k <= lattice.panels; ++k) edges_.push_back(lattice.edge(k));
     crossings_.reserve(demand.max_strips + 1);
   }
 
@@ -56,7 +50,7 @@ class PanelTables final : public ShortCut {
     int previous = -1;
     crossings_.clear();
     for (std::size_t first = 0; first <= strips.count;) {
-      const int panel = lattice_.panel_of(strips.position[first]);
+      const int panel = panel_of(strips.position[first]);
       const Patch::Slice* here = slice(panel, y);
       if (first > 0 && (panel != previous || here == nullptr)) {
         crossings_.emplace_back(first - 1, between(previous, panel, y));
@@ -94,6 +88,13 @@ class PanelTables final : public ShortCut {
     bool good = false;
   };
 
+  /// -1 outside all panels.
+  [[nodiscard]] int panel_of(double position) const {
+    if (!(position >= edges_.front() && position < edges_.back())) return -1;
+    const int k = std::min(lattice_.panels - 1, int((position - edges_.front()) * panels_per_position_));
+    return position < edges_[k] ? k - 1 : position >= edges_[k + 1] ? k + 1 : k;
+  }
+
   /// Fits the patch on first use. Null where the fit does not hold.
   const Patch::Slice* slice(int panel, double y) {
     if (panel < 0) return nullptr;
@@ -122,6 +123,8 @@ class PanelTables final : public ShortCut {
   Demand demand_;
   Quadrature& quadrature_;
   std::vector<Cell> cells_;
+  std::vector<double> edges_;
+  double panels_per_position_ = lattice_.panels / lattice_.positions.width();
   int slab_ = 0;
   Buffer primitive_;
   std::vector<std::pair<std::size_t, double>> crossings_;

@@ -9,7 +9,7 @@ namespace sweepsim::model {
 namespace {
 
 /// With its halo, a tile's arrays about fill the first-level cache.
-constexpr std::int64_t tile_agents = 448;
+constexpr std::int64_t tile_agents = 248;
 
 std::int64_t halo_for(const Problem& problem, std::int64_t smallest_block) {
   const std::int64_t halo = window_steps * exchanges_per_step(problem);

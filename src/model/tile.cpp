@@ -22,7 +22,7 @@ Tile::Tile(const Problem& problem, std::size_t max_agents, Neighbours* neighbour
     : problem_(problem),
       info_(law_named(problem.law)),
       grid_(problem),
-      neighbours_(neighbours),
+      neighbours_(info_.channels > 0 ? neighbours : nullptr),
       integrals_(field::make_integrals(problem.terrain, demand_of(problem, max_agents))),
       law_(info_.make(problem)),
       memory_(state_columns(problem) - first_memory_column),
@@ -141,38 +141,44 @@ void Tile::measure(double time, double* position) {
   std::tie(position[0], position[strips.count]) = ends;
 }
 
-void Tile::share(const Reports& reports) {
-  const std::size_t count = view_.strips.count;
-  std::array<double, max_channels> first{};
-  std::array<double, max_channels> last{};
+void Tile::send(const Reports& reports) {
   for (int c = 0; c < info_.channels; ++c) {
-    first[c] = reports[c][0];
-    last[c] = reports[c][count - 1];
+    received_[0][c] = sent_[0][c] = reports[c][0];
+    received_[1][c] = sent_[1][c] = reports[c][view_.strips.count - 1];
   }
-  std::array from_left = first;
-  std::array from_right = last;
-  if (neighbours_ != nullptr && info_.channels > 0) {
-    neighbours_->exchange(first.data(), last.data(), from_left.data(), from_right.data(), info_.channels);
+  if (neighbours_ != nullptr) {
+    neighbours_->start_exchange(sent_[0].data(), sent_[1].data(), received_[0].data(), received_[1].data(),
+                                info_.channels);
   }
+}
+
+void Tile::receive(const Reports& reports) {
+  if (neighbours_ != nullptr) neighbours_->finish_exchange();
   for (int c = 0; c < info_.channels; ++c) {
-    reports[c][-1] = from_left[c];
-    reports[c][count] = from_right[c];
+    reports[c][-1] = received_[0][c];
+    reports[c][view_.strips.count] = received_[1][c];
   }
 }
 
 void Tile::idle(std::int64_t steps) {
   if (neighbours_ == nullptr) return;
-  for (std::int64_t k = steps * exchanges_per_step(problem_); k > 0; --k) share(reports_);
+  for (std::int64_t k = steps * exchanges_per_step(problem_); k > 0; --k) {
+    send(reports_);
+    receive(reports_);
+  }
 }
 
-void Tile::steer(int stage, double time, State state, double* speed) {
+void Tile::steer(int stage, double time, State state, bool measured, double* speed) {
   view_.time = time;
   view_.y = grid_.height(time);
   view_.strips.position = state.position;
   view_.workload = state.workload;
   Reports right = reports_;
+  if (!measured && !info_.reports_early) measure(time, state.position);
   law_->report(view_, right);
-  share(right);
+  send(right);
+  if (!measured && info_.reports_early) measure(time, state.position);
+  receive(right);
   Reports left{right[0] - 1, right[1] - 1, right[2] - 1};
   if (radio_) radio_->disturb(view_, stage, memory_.data() + info_.memory, left[0], right[0]);
   law_->steer(view_, left, right, speed);
@@ -207,15 +213,13 @@ void Tile::integrate() {
       problem_.method == Method::euler || (!info_.continuous && integrals_->always_rough());
 
   // With a held speed, the last step ended by measuring at this very place.
-  if (info_.continuous || one_stage || view_.step == first_step_) measure(start, now_.position);
-  steer(0, start, now_, first_speed_);
+  steer(0, start, now_, !info_.continuous && !one_stage && view_.step > first_step_, first_speed_);
   first_stage(stage, one_stage ? h : h / 2);
   if (one_stage) return;
 
   const auto next_stage = [&](int index, double time) {
-    measure(time, stage_.position);
-    if (!info_.continuous) return;
-    steer(index, time, stage_, speed_);
+    if (!info_.continuous) return measure(time, stage_.position);
+    steer(index, time, stage_, false, speed_);
     stage.speed = speed_;
   };
   if (info_.continuous) {

@@ -49,8 +49,9 @@ class Tile {
   void set_paces(double time);
   void put_walls(double y, double* position);
   void measure(double time, double* position);
-  void steer(int stage, double time, State state, double* speed);
-  void share(const Reports& reports);
+  void steer(int stage, double time, State state, bool measured, double* speed);
+  void send(const Reports& reports);
+  void receive(const Reports& reports);
   void cap(double* speed) const;
   void integrate();
   void settle_rough_strips();
@@ -70,6 +71,8 @@ class Tile {
   State now_{}, stage_{}, sum_{};
   double *lag_, *line_, *bar_, *first_speed_, *speed_, *rate_, *credit_;
   Reports reports_{};
+  /// The end agents' reports, outward and inward: left, then right.
+  std::array<std::array<double, max_channels>, 2> sent_{}, received_{};
   std::vector<std::uint8_t> rough_;
 
   View view_;

@@ -11,8 +11,9 @@ class Solo final : public Communicator {
  public:
   [[nodiscard]] int rank() const override { return 0; }
   [[nodiscard]] int size() const override { return 1; }
-  void exchange(const double* /*to_left*/, const double* /*to_right*/, double* /*from_left*/,
-                double* /*from_right*/, std::size_t /*count*/) override {}
+  void finish_exchange() override {}
+  void start_exchange(const double* /*to_left*/, const double* /*to_right*/, double* /*from_left*/,
+                      double* /*from_right*/, std::size_t /*count*/) override {}
   void all_reduce(std::span<double> /*values*/, Reduce /*how*/) override {}
   void broadcast(std::string& /*bytes*/, int /*root*/) override {}
   int ranks_on_node() override { return 1; }

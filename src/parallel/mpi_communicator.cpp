@@ -20,18 +20,20 @@ class MpiCommunicator final : public Communicator {
   [[nodiscard]] int size() const override { return size_; }
 
   /// Boost.MPI's request objects allocate, which the step loop must not, so this posts plain requests.
-  void exchange(const double* to_left, const double* to_right, double* from_left, double* from_right,
-                std::size_t count) override {
-    std::array<MPI_Request, 4> requests{};
-    int posted = 0;
+  void start_exchange(const double* to_left, const double* to_right, double* from_left, double* from_right,
+                      std::size_t count) override {
     const auto post = [&](int peer, const double* out, double* in) {
       if (peer < 0 || peer >= size_) return;
-      BOOST_MPI_CHECK_RESULT(MPI_Irecv, (in, int(count), MPI_DOUBLE, peer, 0, comm_, &requests[posted++]));
-      BOOST_MPI_CHECK_RESULT(MPI_Isend, (out, int(count), MPI_DOUBLE, peer, 0, comm_, &requests[posted++]));
+      BOOST_MPI_CHECK_RESULT(MPI_Irecv, (in, int(count), MPI_DOUBLE, peer, 0, comm_, &requests_[posted_++]));
+      BOOST_MPI_CHECK_RESULT(MPI_Isend, (out, int(count), MPI_DOUBLE, peer, 0, comm_, &requests_[posted_++]));
     };
     post(rank_ - 1, to_left, from_left);
     post(rank_ + 1, to_right, from_right);
-    if (posted > 0) BOOST_MPI_CHECK_RESULT(MPI_Waitall, (posted, requests.data(), MPI_STATUSES_IGNORE));
+  }
+
+  void finish_exchange() override {
+    if (posted_ > 0) BOOST_MPI_CHECK_RESULT(MPI_Waitall, (posted_, requests_.data(), MPI_STATUSES_IGNORE));
+    posted_ = 0;
   }
 
   void all_reduce(std::span<double> values, Reduce how) override {
@@ -69,6 +71,8 @@ class MpiCommunicator final : public Communicator {
   int rank_;
   int size_;
   int ranks_on_node_ = 0;
+  std::array<MPI_Request, 4> requests_{};
+  int posted_ = 0;
 };
 
 }  // namespace

@@ -9,10 +9,14 @@ class Profile final : public model::Neighbours {
  public:
   Profile(bool enabled, parallel::Communicator& comm) : enabled_(enabled), comm_(comm) {}
 
-  void exchange(const double* to_left, const double* to_right, double* from_left, double* from_right,
-                std::size_t count) override {
+  void start_exchange(const double* to_left, const double* to_right, double* from_left, double* from_right,
+                      std::size_t count) override {
     timed(enabled_ ? &waiting : nullptr,
-          [&] { comm_.exchange(to_left, to_right, from_left, from_right, count); });
+          [&] { comm_.start_exchange(to_left, to_right, from_left, from_right, count); });
+  }
+
+  void finish_exchange() override {
+    timed(enabled_ ? &waiting : nullptr, [&] { comm_.finish_exchange(); });
   }
 
   /// Collective. What the parts leave of `total` went into the law and the integrator.

@@ -166,7 +166,7 @@ void read_output(Settings& settings, Scenario& scenario) {
   const std::int64_t all = model::TimeGrid(problem).steps() + 1;
   // Routes are drawn from the stored trails, so a field keeps more of them.
   const std::int64_t usual =
-      std::clamp<std::int64_t>(10'000'000 / problem.agents, 8, problem.terrain.map ? 1001 : 201);
+      std::clamp<std::int64_t>(6'000'000 / problem.agents, 8, problem.terrain.map ? 1001 : 201);
   scenario.frames = settings.is_word("output.frames", "all")
                         ? all
                         : std::min(all, settings.whole("output.frames", 2, max_steps, std::min(usual, all)));

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+import socket
 import subprocess
 import tempfile
 import time
@@ -17,9 +18,17 @@ ROOT = Path(__file__).parents[2]
 SLURM_LOCAL = ROOT / "tools/slurm-local"
 FOLDER = "my results"
 
+
+def host_is_loopback():
+    try:
+        return socket.gethostbyname(socket.gethostname()).startswith("127.")
+    except OSError:
+        return False
+
+
 pytestmark = pytest.mark.skipif(
-    not shutil.which("slurmctld", path=os.environ["PATH"] + ":/usr/sbin"),
-    reason="needs slurm-wlm and munge",
+    not shutil.which("slurmctld", path=os.environ["PATH"] + ":/usr/sbin") or not host_is_loopback(),
+    reason="needs slurm-wlm, munge, and a host name that stands for a loopback address",
 )
 
 

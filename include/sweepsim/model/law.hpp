@@ -60,6 +60,8 @@ struct LawInfo {
   int memory = 0;
   /// Steers at every Runge-Kutta stage. Otherwise a bar holds its speed for a step.
   bool continuous = false;
+  /// Its reports do not use L or B, so they can travel while those are being computed.
+  bool reports_early = false;
   bool needs_gain = false;
   bool needs_followed_walls = false;
   /// All agents wait for the slowest at the end of each stripe.

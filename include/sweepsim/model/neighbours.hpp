@@ -10,8 +10,16 @@ class Neighbours {
   virtual ~Neighbours() = default;
 
   /// Swaps `count` values with the blocks on both sides. Where there is none, that side's input is untouched.
-  virtual void exchange(const double* to_left, const double* to_right, double* from_left, double* from_right,
-                        std::size_t count) = 0;
+  /// All four arrays must stay as they are until `finish_exchange`.
+  virtual void start_exchange(const double* to_left, const double* to_right, double* from_left,
+                              double* from_right, std::size_t count) = 0;
+  virtual void finish_exchange() = 0;
+
+  void exchange(const double* to_left, const double* to_right, double* from_left, double* from_right,
+                std::size_t count) {
+    start_exchange(to_left, to_right, from_left, from_right, count);
+    finish_exchange();
+  }
 };
 
 }  // namespace sweepsim::model

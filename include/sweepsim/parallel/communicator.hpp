@@ -15,7 +15,7 @@ namespace sweepsim::parallel {
 
 enum class Reduce : std::uint8_t { sum, max };
 
-/// A row of ranks. All but `exchange` are collective.
+/// A row of ranks. All but the exchange are collective.
 class Communicator : public model::Neighbours {
  public:
   [[nodiscard]] virtual int rank() const = 0;

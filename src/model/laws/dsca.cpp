@@ -42,7 +42,8 @@ SWEEPSIM_VECTORISED void steer_by_difference(const double* left, const double* r
 }
 
 LawInfo dsca_law() {
-  return {.name = "dsca", .make = make_law<Dsca>, .continuous = true, .needs_gain = true};
+  return {
+      .name = "dsca", .make = make_law<Dsca>, .continuous = true, .reports_early = true, .needs_gain = true};
 }
 
 }  // namespace sweepsim::model
