@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import re
 import statistics
 import subprocess
 import tempfile
@@ -15,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BIN = ROOT / "build/bin"
 TWO_RANKS = ["mpirun", "-n", "2"]
 # A second smooth density of about the cost of wide.toml's, as C and as a formula alike.
-OTHER_DENSITY = "1.2 + 0.4*cos(0.8*x - y)*exp(sin(x/5 + y/3)/2)"
+OTHER_DENSITY = "1.5 + 0.4*cos(0.8*x - y)*exp(-(y - 5)*(y - 5)/40)*sin(x/5 + y/3)"
 
 
 @dataclass(frozen=True)
@@ -76,9 +77,9 @@ class Bench:
     def baseline(self, name: str, density: str | None) -> Path:
         source = (ROOT / "tools/benchmarks/baseline.c").read_text()
         if density:
-            source = source.replace(
-                "#define G 4", f"#undef RHO\n#define RHO(x, y) ({density})\n#define G 4"
-            )
+            macro = re.sub(r"\b[xy]\b", r"(\g<0>)", density)
+            redefinition = f"#undef RHO\n#define RHO(x, y) ({macro})\n"
+            source = source.replace("#define G 4", redefinition + "#define G 4")
         program = self.folder / "baseline"
         flags = ["-O3", "-march=native", "-ffast-math", *(["-DWIDE"] if name == "wide" else [])]
         command = ["cc", *flags, "-x", "c", "-", "-lm", "-o", str(program)]
