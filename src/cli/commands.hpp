@@ -16,6 +16,7 @@ struct RunArguments {
   std::string output;
   std::vector<std::string> overrides;
   std::string max_wall_time;
+  std::string max_silence = "15m";
   bool json = false;
   bool force = false;
   bool quiet = false;

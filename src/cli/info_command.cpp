@@ -3,10 +3,11 @@
 #include "messages.hpp"
 #include "report.hpp"
 #include "study_report.hpp"
-#include "sweepsim/store/checkpoint.hpp"
+#include "sweepsim/store/disk.hpp"
 #include "sweepsim/store/reader.hpp"
 #include "sweepsim/store/study_journal.hpp"
 #include "sweepsim/store/summary_attributes.hpp"
+#include "sweepsim/store/unfinished_run.hpp"
 
 namespace sweepsim::cli {
 namespace {
@@ -14,7 +15,7 @@ namespace {
 /// A journal is ahead of the output, unless that is a result which its study is going to replace.
 bool shows_journal(const std::filesystem::path& output) {
   if (!store::has_journal(output)) return false;
-  if (!exists(output) || store::Reader(output).attribute("status") == store::Attribute("stopped"))
+  if (!store::is_there(output) || store::Reader(output).attribute("status") == store::Attribute("stopped"))
     return true;
   print_warning("an unfinished study is going to replace this result");
   return false;
@@ -23,8 +24,8 @@ bool shows_journal(const std::filesystem::path& output) {
 void print_info(const InfoArguments& arguments) {
   if (shows_journal(arguments.input))
     return print_study(store::read_journal(arguments.input), arguments.json);
-  const bool checkpointed = store::has_checkpoint(arguments.input);
-  if (checkpointed && !std::filesystem::exists(arguments.input)) {
+  const bool checkpointed = store::has_unfinished_run(arguments.input);
+  if (checkpointed && !store::is_there(arguments.input)) {
     throw InputError(fmt::format(
         "{}: the run has a checkpoint but no result yet; wait for it, or run it again with --resume",
         arguments.input));

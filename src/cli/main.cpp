@@ -6,6 +6,7 @@
 #include "messages.hpp"
 #include "stopping.hpp"
 #include "sweepsim/error.hpp"
+#include "sweepsim/parallel/launcher.hpp"
 #include "sweepsim/parallel/session.hpp"
 #include "sweepsim/text.hpp"
 #include "sweepsim/version.hpp"
@@ -48,6 +49,10 @@ void add_run_options(CLI::App& command, RunArguments& arguments) {
   command
       .add_option("--max-wall-time", arguments.max_wall_time,
                   "Stop with exit code 75 within this time: 90, 45m, 1h30m or 12:00:00")
+      ->type_name("DURATION");
+  command
+      .add_option("--max-silence", arguments.max_silence,
+                  "Give up with exit code 1 if other ranks do not answer for so long; 15m unless given")
       ->type_name("DURATION");
 }
 
@@ -124,6 +129,9 @@ class Arguments {
     return chosen_;
   }
 
+  [[nodiscard]] const RunArguments& of_run() const { return run_; }
+  [[nodiscard]] bool is_study() const { return app_.got_subcommand("study"); }
+
  private:
   CLI::App& add(const std::string& name, const std::string& description, const Command& command) {
     names_.push_back(name);
@@ -154,15 +162,25 @@ class Arguments {
 int execute(int argc, char** argv) {
   catch_stop_signals();
   Arguments arguments;
-  parallel::Session session;
+  // The arguments say how to start MPI, but a mistake in them can be reported only after that.
+  Command command;
+  std::optional<parallel::Watchdog> watchdog;
+  try {
+    command = arguments.parse(argc, argv);
+    watchdog = watch_other_ranks(arguments.of_run());
+  } catch (const InputError& mistake) {
+    command = [mistake](parallel::Communicator& /*comm*/) -> ExitCode { throw InputError(mistake); };
+  }
+  parallel::Session session(arguments.is_study());
+  if (session.world().size() == 1) watchdog.reset();
   // These two kinds of error are raised on all ranks alike.
   const auto report = [&](const std::exception& error, ExitCode code) {
-    if (session.world().is_root() && parallel::Session::is_first_process()) print_error(error.what());
+    if (session.world().is_root() && parallel::launcher::task() == 0) print_error(error.what());
     return code;
   };
   try {
     session.require_joined_tasks();
-    const ExitCode code = arguments.parse(argc, argv)(session.world());
+    const ExitCode code = command(session.world());
     if (std::fflush(stdout) != 0) print_error("the results could not be written to standard output");
     return std::ferror(stdout) != 0 ? failure : code;
   } catch (const InputError& error) {

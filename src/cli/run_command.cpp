@@ -11,7 +11,7 @@ ExitCode run_command(const RunArguments& arguments, parallel::Communicator& comm
                        .force = arguments.force,
                        .resume = arguments.resume,
                        .profile = arguments.profile,
-                       .max_wall_seconds = parse_duration(arguments.max_wall_time),
+                       .max_wall_seconds = parse_duration("--max-wall-time", arguments.max_wall_time),
                        .clock = arguments.clock,
                        .stop_requested = stop_requested,
                        .warn = print_warning};

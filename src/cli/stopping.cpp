@@ -2,24 +2,43 @@
 
 #include <fmt/core.h>
 
+#include <atomic>
 #include <charconv>
 #include <cmath>
 #include <csignal>
 #include <map>
 
+#include "messages.hpp"
 #include "sweepsim/error.hpp"
+#include "sweepsim/parallel/launcher.hpp"
 #include "sweepsim/text.hpp"
 
 namespace sweepsim::cli {
 namespace {
 
 volatile std::sig_atomic_t signalled = 0;
+std::atomic<double> first_interrupt = 0;
+static_assert(std::atomic<double>::is_always_lock_free, "a signal handler uses it");
 
-void set_flag_on(int signal, unsigned flags) {
+void on_signal(int signal, void (*handler)(int)) {
   struct sigaction action {};
-  action.sa_handler = [](int /*signal*/) { signalled = 1; };
-  action.sa_flags = int(SA_RESTART | flags);
+  action.sa_handler = handler;
+  action.sa_flags = SA_RESTART;
+  sigfillset(&action.sa_mask);
   sigaction(signal, &action, nullptr);
+}
+
+/// `timeout` signals its child and then the child's group, and launchers pass on what their ranks got anyway.
+void interrupt(int signal) {
+  constexpr double seconds_of_one_request = 0.5;
+  timespec clock{};
+  clock_gettime(CLOCK_MONOTONIC, &clock);
+  const double now = double(clock.tv_sec) + 1e-9 * double(clock.tv_nsec);
+  signalled = 1;
+  if (first_interrupt == 0) first_interrupt = now;
+  if (now - first_interrupt < seconds_of_one_request) return;
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
 }
 
 /// NaN if the text has another form.
@@ -57,26 +76,46 @@ double seconds_in(std::string_view rest) {
 }  // namespace
 
 void catch_stop_signals() {
-  set_flag_on(SIGUSR1, 0);
+  on_signal(SIGUSR1, [](int /*signal*/) { signalled = 1; });
   std::signal(SIGXFSZ, SIG_IGN);  // the write then fails, with a message
 }
 
 void catch_interrupts() {
-  set_flag_on(SIGINT, SA_RESETHAND);
-  set_flag_on(SIGTERM, SA_RESETHAND);
+  on_signal(SIGINT, interrupt);
+  on_signal(SIGTERM, interrupt);
 }
 
 bool stop_requested() { return signalled != 0; }
 
-double parse_duration(const std::string& text) {
+double parse_duration(const std::string& flag, const std::string& text) {
   if (text.empty()) return INFINITY;
   const double seconds = seconds_in(trimmed(lower_case(text)));
   if (!(seconds > 0 && std::isfinite(seconds))) {
     throw InputError(fmt::format(
-        "--max-wall-time {}: this is not a positive duration; write 90 (seconds), 45m, 1h30m or 12:00:00",
-        text));
+        "{} {}: this is not a positive duration; write 90 (seconds), 45m, 1h30m or 12:00:00", flag, text));
   }
   return seconds;
+}
+
+std::optional<parallel::Watchdog> watch_other_ranks(const RunArguments& arguments) {
+  const double limit = parse_duration("--max-wall-time", arguments.max_wall_time);
+  const double silence = parse_duration("--max-silence", arguments.max_silence);
+  if (!parallel::launcher::starts_mpi()) return std::nullopt;
+  // A limit too short to start in only asks for one batch of steps.
+  const double deadline = limit < 3 ? parallel::Waiting::set_up : limit - std::min(1.0, 0.1 * limit);
+  // The first rank goes first, so that as a rule there is one message.
+  const double delay = parallel::launcher::task() == 0 ? 0 : 1.5;
+  const auto give_up = [=, clock = arguments.clock](double seconds) {
+    std::this_thread::sleep_for(std::chrono::duration<double>(delay));
+    print_error(fmt::format(
+        "rank {} on {} has had no answer from the other ranks for {}, and {}; a host, its link or its disk "
+        "may be "
+        "down. Run again with --resume to go on from what is saved",
+        parallel::launcher::task(), parallel::host_name(), readable_duration(seconds),
+        clock.seconds() >= deadline ? "--max-wall-time is over" : "--max-silence allows no more"));
+    parallel::launcher::abandon_job(failure);
+  };
+  return parallel::Watchdog({arguments.clock, deadline, silence}, give_up);
 }
 
 }  // namespace sweepsim::cli

@@ -12,7 +12,7 @@ ExitCode study_command(const RunArguments& arguments, parallel::Communicator& co
   run::StudyOptions options{{.output = arguments.output,
                              .force = arguments.force,
                              .resume = arguments.resume,
-                             .max_wall_seconds = parse_duration(arguments.max_wall_time),
+                             .max_wall_seconds = parse_duration("--max-wall-time", arguments.max_wall_time),
                              .clock = arguments.clock,
                              .stop_requested = stop_requested,
                              .warn = print_warning}};

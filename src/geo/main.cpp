@@ -1,5 +1,6 @@
 // sweepsim-geo: the part of sweepsim that needs GDAL. It reads one CBOR map from standard input and writes
-// one to standard output. The answer has "warnings", and on failure "error", with exit code 2 for bad input.
+// one to standard output. The answer has "warnings", and on failure "error" and "bad_input", which also gives
+// exit code 2.
 #include <unistd.h>
 
 #include <bit>
@@ -111,8 +112,8 @@ int serve(std::string_view command) {
     start_gdal();
     answer = command == "import" ? answer_import(request, warnings) : answer_paths(request, warnings);
   } catch (const std::exception& error) {
-    answer = {{"error", error.what()}};
     status = dynamic_cast<const InputError*>(&error) != nullptr ? 2 : 1;
+    answer = {{"error", error.what()}, {"bad_input", status == 2}};
   }
   answer["warnings"] = warnings;
   const std::vector<std::uint8_t> bytes = Json::to_cbor(answer);

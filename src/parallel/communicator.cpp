@@ -1,8 +1,14 @@
 #include "sweepsim/parallel/communicator.hpp"
 
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <array>
+#include <boost/mpi/environment.hpp>
 #include <new>
 
 #include "sweepsim/error.hpp"
+#include "sweepsim/parallel/watchdog.hpp"
 
 namespace sweepsim::parallel {
 namespace {
@@ -41,6 +47,7 @@ void together(Communicator& comm, const std::function<void()>& work) {
   } catch (const std::bad_alloc&) {
     failure = "Oout of memory; use more nodes, fewer agents or fewer output.frames";
   }
+  const Waiting waiting(Waiting::for_disk(0));
   double lowest_from_top = failure.empty() ? 0 : comm.size() - comm.rank();
   comm.all_reduce({&lowest_from_top, 1}, Reduce::max);
   if (lowest_from_top == 0) return;
@@ -60,6 +67,30 @@ std::string from_root(Communicator& comm, const std::function<std::string()>& wo
   on_root(comm, [&] { result = work(); });
   comm.broadcast(result, 0);
   return result;
+}
+
+bool root_finds(Communicator& comm, const std::function<bool()>& work) {
+  return !from_root(comm, [&] { return work() ? "yes" : ""; }).empty();
+}
+
+void share(Communicator& comm, std::vector<double>& values) {
+  std::string bytes(values.size() * sizeof(double), '\0');
+  std::ranges::copy(std::as_bytes(std::span(values)), reinterpret_cast<std::byte*>(bytes.data()));
+  comm.broadcast(bytes, 0);
+  values.resize(bytes.size() / sizeof(double));
+  std::ranges::copy(bytes, reinterpret_cast<char*>(values.data()));
+}
+
+std::string whereabouts() {
+  int rank = 0;
+  if (boost::mpi::environment::initialized() && !boost::mpi::environment::finalized())
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  return fmt::format("rank {} on {}", rank, host_name());
+}
+
+std::string host_name() {
+  std::array<char, 256> name{};
+  return gethostname(name.data(), name.size() - 1) == 0 ? name.data() : "an unnamed host";
 }
 
 }  // namespace sweepsim::parallel

@@ -5,6 +5,7 @@
 #include <boost/mpi/operations.hpp>
 
 #include "sweepsim/parallel/communicator.hpp"
+#include "sweepsim/parallel/watchdog.hpp"
 
 namespace sweepsim::parallel {
 namespace {
@@ -32,11 +33,13 @@ class MpiCommunicator final : public Communicator {
   }
 
   void finish_exchange() override {
+    const Waiting waiting;
     if (posted_ > 0) BOOST_MPI_CHECK_RESULT(MPI_Waitall, (posted_, requests_.data(), MPI_STATUSES_IGNORE));
     posted_ = 0;
   }
 
   void all_reduce(std::span<double> values, Reduce how) override {
+    const Waiting waiting;
     if (how == Reduce::sum) {
       // NOLINTNEXTLINE(modernize-use-transparent-functors): Boost.MPI knows only the typed form as MPI_SUM
       mpi::all_reduce(comm_, mpi::inplace(values.data()), int(values.size()), std::plus<double>());
@@ -46,6 +49,7 @@ class MpiCommunicator final : public Communicator {
   }
 
   void broadcast(std::string& bytes, int root) override {
+    const Waiting waiting;
     constexpr std::size_t most_a_call = 1 << 30;
     std::size_t size = bytes.size();
     mpi::broadcast(comm_, size, root);
@@ -57,6 +61,7 @@ class MpiCommunicator final : public Communicator {
 
   int ranks_on_node() override {
     if (ranks_on_node_ == 0) {
+      const Waiting waiting(Waiting::set_up);
       MPI_Comm node = MPI_COMM_NULL;
       BOOST_MPI_CHECK_RESULT(MPI_Comm_split_type, (comm_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
       ranks_on_node_ = mpi::communicator(node, mpi::comm_take_ownership).size();
@@ -77,6 +82,9 @@ class MpiCommunicator final : public Communicator {
 
 }  // namespace
 
-std::unique_ptr<Communicator> over_mpi(MPI_Comm comm) { return std::make_unique<MpiCommunicator>(comm); }
+std::unique_ptr<Communicator> over_mpi(MPI_Comm comm) {
+  const Waiting waiting(Waiting::set_up);
+  return std::make_unique<MpiCommunicator>(comm);
+}
 
 }  // namespace sweepsim::parallel

@@ -2,43 +2,40 @@
 
 #include <fmt/core.h>
 
-#include "sweepsim/store/checkpoint.hpp"
+#include "sweepsim/parallel/watchdog.hpp"
+#include "sweepsim/run/footprint.hpp"
+#include "sweepsim/store/disk.hpp"
 #include "sweepsim/store/reader.hpp"
-#include "sweepsim/store/result_file.hpp"
+#include "sweepsim/store/released_partial.hpp"
+#include "sweepsim/store/study_journal.hpp"
 #include "sweepsim/store/summary_attributes.hpp"
 
 namespace sweepsim::run {
 namespace {
 
-/// The header of whichever checkpoint can be read.
-std::optional<store::Bookmark> readable_bookmark(const std::filesystem::path& output) {
-  for (const std::filesystem::path& checkpoint : store::checkpoints_of(output)) {
-    try {
-      return store::read_bookmark(checkpoint);
-    } catch (const store::NewerFormat&) {
-      throw;
-    } catch (const InputError&) {
-      continue;
-    }
-  }
-  return std::nullopt;
-}
+struct StoredRun {
+  std::string scenario;
+  std::string fingerprint;
+  Summary summary;
+};
 
-/// As a bookmark, with its status; the status is empty if the file is not a run.
-std::pair<store::Bookmark, std::string> stored_run(const std::filesystem::path& output) {
+/// Nothing if the file holds no run that this release can read.
+std::optional<StoredRun> stored_run(const std::filesystem::path& path) {
   try {
-    const store::Reader file(output);
-    if (file.kind() != "run") return {};
-    const std::string fingerprint = file.attribute("input_fingerprint") ? file.text("input_fingerprint") : "";
-    return {{file.text("scenario"), fingerprint, std::int64_t(file.number("agents"))}, file.text("status")};
+    const store::Reader file(path);
+    if (file.kind() != "run") return std::nullopt;
+    return StoredRun{file.text("scenario"),
+                     file.attribute("input_fingerprint") ? file.text("input_fingerprint") : "",
+                     store::read_summary(file)};
   } catch (const InputError&) {
-    return {};
-  } catch (const IoError&) {
-    return {};
+    return std::nullopt;
+  } catch (const store::FormatError&) {
+    return std::nullopt;
   }
 }
 
-void require_unchanged(const store::Bookmark& stored, const scenario::Scenario& scenario,
+template <class Stored>
+void require_unchanged(const Stored& stored, const scenario::Scenario& scenario,
                        const std::filesystem::path& output) {
   if (const auto change = scenario::first_change(stored.scenario, stored.fingerprint, scenario)) {
     throw InputError(fmt::format(
@@ -49,64 +46,147 @@ void require_unchanged(const store::Bookmark& stored, const scenario::Scenario& 
 
 }  // namespace
 
-Attempt::Attempt(const scenario::Scenario& scenario, const Options& options, parallel::Communicator& comm) {
+Attempt::Attempt(const scenario::Scenario& scenario, const Options& options, parallel::Communicator& comm)
+    : scenario_(scenario), options_(options), comm_(comm) {
   if (options.output.empty()) return;
-  const std::string shared = parallel::from_root(comm, [&] {
+  const parallel::Waiting waiting(parallel::Waiting::set_up +
+                                  parallel::Waiting::for_disk(footprint(scenario, comm.size()).file_bytes));
+  Start start = Start::afresh;
+  output = parallel::from_root(comm, [&] {
     output = store::usable_output(options.output, scenario.inputs);
-    if (!lock_.emplace(output).is_held() && options.warn) {
-      options.warn(fmt::format("{}: this file system has no locks; do not aim two runs at this output",
-                               output.string()));
-    }
-    return char(decide(scenario, options)) + output.string();
+    if (!lock_.emplace(output).warning().empty() && options.warn) options.warn(lock_->warning());
+    start = inspect();
+    return output.string();
   });
-  start = Start(shared[0]);
-  output = shared.substr(1);
-  if (start == Start::already_done)
-    parallel::together(comm, [&] { finished = store::read_summary(store::Reader(output)); });
+  parallel::share(comm, start);
+  parallel::share(comm, holds_a_result);
+  if (start != Start::already_done) store::require_shared_folder(output, comm);
+
+  if (start == Start::unfinished && publish_finished_run()) start = Start::already_done;
+  if (start == Start::unfinished) {
+    const std::string damage = find_checkpoint();
+    if (checkpoint) return;
+    parallel::on_root(comm, [&] { start = without_saved_work(damage); });
+    parallel::share(comm, start);
+  }
+  if (start == Start::afresh) {
+    parallel::on_root(comm, [&] { store::discard_journal(output); });
+  } else {
+    Summary summary;
+    parallel::on_root(comm, [&] { summary = store::read_summary(store::Reader(output)); });
+    store::share(comm, summary);
+    finished = summary;
+  }
 }
 
-Attempt::Start Attempt::decide(const scenario::Scenario& scenario, const Options& options) {
-  const auto [stored, status] = stored_run(output);
-  holds_a_result = exists(output) && status != "stopped";
-  const bool checkpointed = store::has_checkpoint(output);
-  if (!options.resume) {
-    if (options.force || !(checkpointed || exists(output))) return Start::afresh;
-    throw InputError(fmt::format(
-        "{}: {}", output.string(),
-        checkpointed ? "an unfinished run is there; add --resume to go on, or --force to start afresh"
-                     : "the file exists; add --force to replace it, or name another"));
-  }
+void Attempt::refuse(const std::string& why) const {
+  throw InputError(fmt::format("{}: {}", output.string(), why));
+}
 
-  const bool is_finished_run = holds_a_result && !status.empty();
-  if (checkpointed) {
-    const std::optional<store::Bookmark> bookmark = readable_bookmark(output);
-    if (bookmark) require_unchanged(*bookmark, scenario, output);
-    if (bookmark && store::ResultFile::recover(output)) return Start::from_checkpoint;
-    // A kill just after the result was put in place leaves checkpoints without their frames.
-    if (is_finished_run && !scenario::first_change(stored.scenario, stored.fingerprint, scenario)) {
-      store::ResultFile::discard(output);
-      return Start::already_done;
-    }
-    if (options.force) return Start::afresh;
-    throw InputError(fmt::format("{}: {}; add --force to start afresh", output.string(),
-                                 bookmark
-                                     ? "the checkpoint's frames, in the .partial file, are missing or damaged"
-                                     : "the checkpoint is damaged"));
+Attempt::Start Attempt::inspect() {
+  const std::optional<StoredRun> stored = stored_run(output);
+  const bool exists = store::is_there(output);
+  holds_a_result = exists && !(stored && stored->summary.status == "stopped");
+  if (!options_.force && store::has_journal(output))
+    refuse(
+        "an unfinished study is there; go on with sweepsim study --resume, name another file, or add --force "
+        "to replace it");
+  const bool is_unfinished = store::has_unfinished_run(output);
+  if (!options_.resume) {
+    if (options_.force) return Start::afresh;
+    if (is_unfinished)
+      refuse("an unfinished run is there; add --resume to go on, or --force to start afresh");
+    if (exists) refuse("the file exists; add --force to replace it, or name another");
+    return Start::afresh;
   }
-  if (!status.empty()) require_unchanged(stored, scenario, output);
-  if (is_finished_run) return Start::already_done;
-  if (!holds_a_result || options.force) return Start::afresh;
-  throw InputError(fmt::format(
-      "{}: the file exists, and is not a run that this release can resume; add --force to replace it, "
-      "or name another",
-      output.string()));
+  if (is_unfinished) return Start::unfinished;
+  if (stored) require_unchanged(*stored, scenario_, output);
+  if (stored && holds_a_result) return Start::already_done;
+  if (holds_a_result && !options_.force) {
+    refuse(
+        "the file exists, and is not a run that this release can resume; add --force to replace it, or name "
+        "another");
+  }
+  return Start::afresh;
+}
+
+bool Attempt::publish_finished_run() {
+  return store::holds_result(output, comm_) && parallel::root_finds(comm_, [&] {
+           const std::optional<StoredRun> stored = stored_run(store::partial_of(output));
+           if (!stored) return false;
+           require_unchanged(*stored, scenario_, output);
+           store::replace_file(store::partial_of(output), output, true);
+           store::discard_unfinished_run(output);
+           return true;
+         });
+}
+
+bool Attempt::frames_are_sound(store::Bookmark& bookmark) {
+  const auto count = std::size_t(bookmark.frames);
+  const std::size_t capacity = frame_capacity(scenario_);
+  if (bookmark.frames_checksum)
+    return store::holds_frames(output, bookmark.agents, capacity, {count, *bookmark.frames_checksum}, comm_);
+  const auto migrated = store::migrate_frames(output, bookmark.agents, capacity, count, comm_);
+  if (migrated) bookmark.frames_checksum = migrated->checksum;
+  return has_migrated = migrated.has_value();
+}
+
+/// Takes the newest checkpoint that is sound. Returns what is wrong with the newest of all.
+std::string Attempt::find_checkpoint() {
+  constexpr const char* damaged_frames = "the frames in the .partial file are missing or damaged";
+  std::vector<std::filesystem::path> paths;
+  parallel::on_root(comm_, [&] { paths = store::checkpoints_of(output); });
+  std::string damage;
+  for (std::size_t k = 0; parallel::root_finds(comm_, [&] { return k < paths.size(); }); ++k) {
+    store::Checkpoint candidate;
+    const bool opens = parallel::root_finds(comm_, [&] {
+      const std::optional<store::Checkpoint> opened = store::open_checkpoint(paths[k]);
+      if (!opened) return false;
+      require_unchanged(opened->header, scenario_, output);
+      candidate = *opened;
+      return true;
+    });
+    if (opens) store::share(comm_, candidate);
+    const bool is_sound = opens && store::is_sound(candidate, comm_);
+    if (!is_sound || !frames_are_sound(candidate.header.bookmark)) {
+      if (k == 0) damage = is_sound ? damaged_frames : "the last checkpoint is damaged";
+      continue;
+    }
+    parallel::on_root(comm_, [&] {
+      if (k == 0) return;
+      if (options_.warn)
+        options_.warn(
+            fmt::format("{}: {}; going on from the one before it", output.string(),
+                        damage == damaged_frames ? "the last checkpoint's frames are damaged" : damage));
+      // Otherwise the next checkpoint would push the good one out in favour of the damaged one.
+      store::remove_file(paths.front());
+    });
+    checkpoint = candidate;
+    return damage;
+  }
+  return damage.empty() ? damaged_frames : damage;
+}
+
+Attempt::Start Attempt::without_saved_work(const std::string& damage) {
+  // A kill just after the result was put in place leaves checkpoints without their frames.
+  const std::optional<StoredRun> stored = stored_run(output);
+  if (stored && holds_a_result && !scenario::first_change(stored->scenario, stored->fingerprint, scenario_)) {
+    store::discard_unfinished_run(output);
+    return Start::already_done;
+  }
+  if (!options_.force) refuse(damage + "; restore the files from a copy, or add --force to start afresh");
+  return Start::afresh;
 }
 
 std::optional<std::int64_t> stored_agent_count(const std::filesystem::path& output) {
   const std::filesystem::path target = store::usable_output(output, {});
-  if (const auto bookmark = readable_bookmark(target)) return bookmark->agents;
-  const auto [stored, status] = stored_run(target);
-  return status.empty() ? std::nullopt : std::optional(stored.agents);
+  for (const std::filesystem::path& path : store::checkpoints_of(target)) {
+    if (const auto checkpoint = store::open_checkpoint(path)) return checkpoint->header.bookmark.agents;
+  }
+  const auto stored = stored_run(store::has_unfinished_run(target) && !store::has_checkpoint(target)
+                                     ? store::partial_of(target)
+                                     : target);
+  return stored ? std::optional(stored->summary.agents) : std::nullopt;
 }
 
 }  // namespace sweepsim::run

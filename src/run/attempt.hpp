@@ -3,25 +3,40 @@
 #include <optional>
 
 #include "sweepsim/run/run.hpp"
-#include "sweepsim/store/disk.hpp"
+#include "sweepsim/store/checkpoint.hpp"
+#include "sweepsim/store/output_lock.hpp"
 
 namespace sweepsim::run {
 
-/// What earlier attempts left at the output, and so how this one begins.
-struct Attempt {
-  enum class Start : char { afresh, from_checkpoint, already_done };
-
-  /// Collective. Takes the output's lock, and throws an InputError if anything would be lost. Touches nothing
-  /// else.
+/// What earlier attempts left at the output, and so how this one begins: afresh, from a checkpoint, or not at
+/// all.
+class Attempt {
+ public:
+  /// Collective. Takes the output's lock, and throws an InputError if anything would be lost.
   Attempt(const scenario::Scenario& scenario, const Options& options, parallel::Communicator& comm);
 
   std::filesystem::path output;
-  Start start = Start::afresh;
+  std::optional<store::Checkpoint> checkpoint;  ///< sound, and so are its frames
+  bool has_migrated = false;                    ///< those frames, from an earlier release's form
+  std::optional<Summary> finished;
   bool holds_a_result = false;  ///< the output is something that a stopped run must not replace
-  Summary finished;             ///< if already done
 
  private:
-  Start decide(const scenario::Scenario& scenario, const Options& options);
+  enum class Start : char { afresh, unfinished, already_done };
+
+  // On rank 0.
+  [[noreturn]] void refuse(const std::string& why) const;
+  Start inspect();
+  Start without_saved_work(const std::string& damage);
+
+  // Collective.
+  bool publish_finished_run();
+  std::string find_checkpoint();
+  bool frames_are_sound(store::Bookmark& bookmark);
+
+  const scenario::Scenario& scenario_;
+  const Options& options_;
+  parallel::Communicator& comm_;
   std::optional<store::OutputLock> lock_;
 };
 

@@ -1,5 +1,6 @@
 #include "simulation.hpp"
 #include "sweepsim/parallel/exact_sums.hpp"
+#include "sweepsim/parallel/watchdog.hpp"
 #include "sweepsim/store/summary_attributes.hpp"
 #include "sweepsim/theory/envelope.hpp"
 
@@ -20,11 +21,9 @@ void add_stripes(store::File& file, const model::TimeGrid& grid, std::int64_t st
   file.put("stripe_start", "when the sweep of each stripe may begin", {"stripe"}, starts);
 }
 
-void add_envelope(store::File& file, const scenario::Scenario& scenario) {
-  std::vector<double> values = file.read_all("time");
-  double starting_energy = 0;
-  if (!values.empty()) file.read("energy", {.columns = 1}, &starting_energy);
-  const theory::Envelope envelope(scenario.problem, scenario.density_bounds, starting_energy);
+void add_envelope(store::File& file, const scenario::Scenario& scenario, const store::Timeline& timeline) {
+  std::vector<double> values = timeline.times;
+  const theory::Envelope envelope(scenario.problem, scenario.density_bounds, timeline.first_energy);
   if (!envelope.obstacle().empty()) return;
   for (double& value : values) value = envelope(value);
   file.put("envelope", "the corrected bound on the square root of the energy", {"time"}, values);
@@ -41,10 +40,10 @@ store::ResultFile::Finish Simulation::finishing(Summary& summary) {
   if (summary.sweep_time) summary.time_error = *summary.sweep_time - summary.optimal_time;
   summary.wall_seconds = earlier_seconds_ + options_.clock.seconds();
   comm_.all_reduce({&summary.wall_seconds, 1}, parallel::Reduce::max);
-  return [this, summary](store::File& file) {
+  return [this, summary](store::File& file, const store::Timeline& timeline) {
     for (const auto& [name, value] : store::to_attributes(summary)) file.set(name, value);
     if (ledger_->stripes() > 0) add_stripes(file, grid_, ledger_->stripes(), ledger_->starts());
-    add_envelope(file, scenario_);
+    add_envelope(file, scenario_, timeline);
   };
 }
 
@@ -79,6 +78,7 @@ Summary Simulation::unfinished(const std::string& status, double time) {
     file_->write_by_agent("final_workload", unknown.data());
     file_->write_by_agent("finish_time", unknown.data());
   }
+  const parallel::Waiting waiting(parallel::Waiting::set_up);
   double total = comm_.is_root() ? field::total_workload(problem_.terrain).value : 0;
   comm_.all_reduce({&total, 1}, parallel::Reduce::max);
   return {.status = status, .steps = block_->step(), .total_workload = total, .end_time = time};

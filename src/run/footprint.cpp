@@ -78,6 +78,10 @@ Footprint footprint(const scenario::Scenario& scenario, int ranks, bool stores_f
   return need;
 }
 
+std::size_t frame_capacity(const scenario::Scenario& scenario) {
+  return scenario.frames + footprint(scenario, 1).tail_frames;
+}
+
 void require_fit(const scenario::Scenario& scenario, parallel::Communicator& comm, bool stores_frames) {
   const auto refuse = [&](const char* key, const std::string& why) {
     throw InputError(fmt::format("{}: {}: {}", scenario.name, key, why));

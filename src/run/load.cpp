@@ -1,11 +1,13 @@
 #include "attempt.hpp"
 #include "sweepsim/field/simd.hpp"
+#include "sweepsim/parallel/watchdog.hpp"
 #include "sweepsim/run/run.hpp"
 
 namespace sweepsim::run {
 
 scenario::Scenario load_scenario(const std::filesystem::path& path, const std::vector<std::string>& overrides,
                                  parallel::Communicator& comm, const std::filesystem::path& resumed_output) {
+  const parallel::Waiting waiting(parallel::Waiting::set_up);
   agree_on_arithmetic(comm);
   const std::string text = parallel::from_root(comm, [&] { return scenario::read_text_file(path); });
   scenario::ReadOptions options{.default_agents = comm.size()};
@@ -16,15 +18,20 @@ scenario::Scenario load_scenario(const std::filesystem::path& path, const std::v
   for (const std::string& assignment : overrides)
     options.overrides.push_back(scenario::parse_override(assignment, path.string()));
 
-  // A first pass on rank 0 alone runs the GDAL helper, if it is needed, and keeps the answer for the others.
+  // Rank 0 goes first, and keeps what it learns of field files. The others then ask the same, in the same
+  // order.
   scenario::Scenario scenario;
-  std::string answer;
+  std::vector<std::string> answers;
+  std::size_t asked = 0;
   options.importer = [&](const std::string& request) {
-    if (comm.is_root()) answer = scenario::import_with_helper(request);
-    return answer;
+    if (comm.is_root()) answers.push_back(scenario::import_here(request));
+    return answers.at(asked++);
   };
   parallel::on_root(comm, [&] { scenario = scenario::parse_scenario(text, path, options); });
-  comm.broadcast(answer, 0);
+  std::size_t count = answers.size();
+  parallel::share(comm, count);
+  answers.resize(count);
+  for (std::string& answer : answers) comm.broadcast(answer, 0);
   parallel::together(comm, [&] {
     if (!comm.is_root()) scenario = scenario::parse_scenario(text, path, options);
   });

@@ -2,15 +2,14 @@
 
 #include <fmt/core.h>
 
-#include "sweepsim/store/reader.hpp"
+#include "sweepsim/parallel/watchdog.hpp"
 
 namespace sweepsim::run {
 
 Outcome simulate(const scenario::Scenario& scenario, const Options& options, parallel::Communicator& comm) {
   require_fit(scenario, comm, !options.output.empty());
   const Attempt attempt(scenario, options, comm);
-  if (attempt.start == Attempt::Start::already_done)
-    return {.summary = attempt.finished, .was_already_done = true};
+  if (attempt.finished) return {.summary = *attempt.finished, .was_already_done = true};
   return Simulation(scenario, options, attempt, comm).run();
 }
 
@@ -25,20 +24,21 @@ Simulation::Simulation(const scenario::Scenario& scenario, const Options& option
       agents_(parallel::block_of(problem_.agents, comm.rank(), comm.size())),
       need_(footprint(scenario, comm.size(), !attempt.output.empty())),
       profile_(options.profile, comm) {
+  const parallel::Waiting waiting(parallel::Waiting::set_up + parallel::Waiting::for_disk(need_.file_bytes));
   parallel::together(comm, [&] {
     block_ = std::make_unique<model::Block>(problem_, agents_, problem_.agents / comm.size(), profile_);
     ledger_ = std::make_unique<model::Ledger>(problem_, agents_);
   });
   if (options.profile) block_->time_integrals(profile_.integrals);
-  const bool resumes = attempt.start == Attempt::Start::from_checkpoint;
   timed(&profile_.output, [&] {
     if (attempt.output.empty()) return;
-    file_ = std::make_unique<store::ResultFile>(attempt.output, scenario, scenario.frames + need_.tail_frames,
-                                                resumes ? std::optional(resume()) : std::nullopt, comm);
+    const auto resumed = attempt.checkpoint ? std::optional(resume(*attempt.checkpoint)) : std::nullopt;
+    file_ = std::make_unique<store::ResultFile>(attempt.output, scenario, frame_capacity(scenario), resumed,
+                                                comm);
   });
   parallel::together(comm,
                      [&] { recorder_ = std::make_unique<Recorder>(scenario, *ledger_, file_.get(), comm); });
-  if (!resumes) recorder_->record_start(*block_);
+  if (!attempt.checkpoint) recorder_->record_start(*block_);
   profile_.setup = options.clock.seconds() - profile_.output;
 }
 
@@ -52,6 +52,8 @@ Outcome Simulation::run() {
       model::window_steps * std::clamp<std::int64_t>(200'000 / need_.largest_block, 1, 8);
   std::int64_t batch = shortest;
   double last_checkpoint = 0;
+  // An earlier release's checkpoint has no checksum of the frames, so it is replaced at once.
+  if (attempt_.has_migrated) checkpoint();
   Outcome outcome{.method = block_->integrals().method()};
   while (outcome.summary.status.empty()) {
     if (comm_.is_root() && options_.progress) options_.progress(block_->step(), grid_.steps());
@@ -114,7 +116,9 @@ bool Simulation::must_stop(const Verdict& verdict) const {
   // The next batch may be twice as long. A stop also writes a checkpoint and a copy of the frames so far.
   constexpr double slow_disk = 100e6;
   const double state_bytes = 8 * double(problem_.agents * model::state_columns(problem_));
-  const double copy_bytes = file_ ? std::min(1.1e9, store::result_bytes(scenario_, file_->frames())) : 0;
+  const double copy_bytes =
+      file_ ? std::min(store::ResultFile::most_shown_bytes, store::result_bytes(scenario_, file_->frames()))
+            : 0;
   const double to_stop = std::max(2 * checkpoint_seconds_, state_bytes / slow_disk) + copy_bytes / slow_disk;
   const double margin = std::min(2.0, 0.1 * options_.max_wall_seconds);
   return verdict.stop ||
@@ -131,48 +135,24 @@ store::StateArrays Simulation::state_arrays() {
 void Simulation::checkpoint() {
   const Stopwatch watch;
   recorder_->flush();
-  file_->flush();
-  store::write_checkpoint(
-      attempt_.output,
-      {scenario_.resolved, scenario_.fingerprint, problem_.agents, block_->step(),
-       std::int64_t(file_->frames()), earlier_seconds_ + options_.clock.seconds(), ledger_->starts()},
-      state_arrays(), comm_);
+  const store::StoredFrames frames = file_->flush();
+  const store::Bookmark bookmark{problem_.agents, block_->step(), std::int64_t(frames.count), frames.checksum,
+                                 earlier_seconds_ + options_.clock.seconds()};
+  store::write_checkpoint(attempt_.output,
+                          {scenario_.resolved, scenario_.fingerprint, bookmark, ledger_->starts()},
+                          state_arrays(), comm_);
   checkpoint_seconds_ = watch.seconds();
   comm_.all_reduce({&checkpoint_seconds_, 1}, parallel::Reduce::max);
 }
 
-/// Returns the number of frames that the checkpoint vouches for.
-std::size_t Simulation::resume() {
-  for (int tried = 0;; ++tried) {
-    const std::filesystem::path checkpoint = parallel::from_root(comm_, [&] {
-      const auto found = store::checkpoints_of(attempt_.output);
-      return tried < int(found.size()) ? found[tried].string() : "";
-    });
-    if (checkpoint.empty()) {
-      throw InputError(
-          fmt::format("{}: the checkpoint is damaged; start afresh with --force and without --resume",
-                      attempt_.output.string()));
-    }
-    try {
-      parallel::on_root(comm_, [&] {
-        if (store::read_bookmark(checkpoint).agents != problem_.agents)
-          throw InputError("it is of another run");
-      });
-      const store::Bookmark bookmark = store::read_checkpoint(checkpoint, state_arrays(), comm_);
-      block_->resume_at(bookmark.step);
-      ledger_->starts() = bookmark.stripe_starts;
-      earlier_seconds_ = bookmark.wall_seconds;
-      if (tried > 0) {
-        warn(fmt::format("{}: the last checkpoint is damaged; going on from the one before it",
-                         attempt_.output.string()));
-        // Otherwise the next checkpoint would push the good one out in favour of the damaged one.
-        parallel::on_root(comm_, [&] { store::remove_file(store::checkpoints_of(attempt_.output).front()); });
-      }
-      return bookmark.frames;
-    } catch (const InputError&) {
-      continue;
-    }
-  }
+/// Returns the frames that the checkpoint vouches for.
+store::StoredFrames Simulation::resume(const store::Checkpoint& checkpoint) {
+  const store::Bookmark& bookmark = checkpoint.header.bookmark;
+  store::read_state(checkpoint, state_arrays(), comm_);
+  block_->resume_at(bookmark.step);
+  ledger_->starts() = checkpoint.header.stripe_starts;
+  earlier_seconds_ = bookmark.wall_seconds;
+  return {std::size_t(bookmark.frames), bookmark.frames_checksum.value_or(0)};
 }
 
 }  // namespace sweepsim::run

@@ -28,7 +28,7 @@ class Simulation {
   Verdict take_batch(std::int64_t steps);
   [[nodiscard]] bool must_stop(const Verdict& verdict) const;
   store::StateArrays state_arrays();
-  std::size_t resume();
+  store::StoredFrames resume(const store::Checkpoint& checkpoint);
   void checkpoint();
   void warn(const std::string& message) const;
 

@@ -6,10 +6,14 @@
 #include "study_cases.hpp"
 #include "sweepsim/error.hpp"
 #include "sweepsim/parallel/groups.hpp"
+#include "sweepsim/parallel/tickets.hpp"
+#include "sweepsim/parallel/watchdog.hpp"
 #include "sweepsim/store/study_journal.hpp"
 
 namespace sweepsim::run {
 namespace {
+
+constexpr double bytes_a_case = 200;  // in the study's file, roughly
 
 /// What rank 0 tells the others before the first case.
 struct Plan {
@@ -18,19 +22,16 @@ struct Plan {
   double earlier_seconds = 0;
 };
 
-Plan share_plan(std::optional<StudyAttempt>& attempt, parallel::Communicator& comm) {
-  Plan plan;
-  std::string output;
+Plan share_plan(const std::filesystem::path& output, std::optional<StudyAttempt>& attempt,
+                parallel::Communicator& comm) {
+  Plan plan{output};
   std::string is_pending;
   if (attempt) {
-    output = attempt->output().string();
     for (const store::CaseResult& result : attempt->table().cases) is_pending += char(result.is_pending());
     plan.earlier_seconds = attempt->table().wall_seconds;
   }
-  comm.broadcast(output, 0);
   comm.broadcast(is_pending, 0);
   comm.all_reduce({&plan.earlier_seconds, 1}, parallel::Reduce::max);
-  plan.output = output;
   for (std::int64_t index = 0; index < std::ssize(is_pending); ++index) {
     if (is_pending[index] != 0) plan.pending.push_back(index);
   }
@@ -67,16 +68,22 @@ class Worker {
       if (failure) goes_on = false;
     }
     if (failure && cases_.group().is_root()) tickets_.close();
-    tickets_.finish([&] { attend(); });
+    // A group that writes a case's file answers no roll call meanwhile.
+    tickets_.finish(study_.trajectories ? parallel::Waiting::for_disk(cases_.largest_file_bytes()) : 0,
+                    [&] { do_chores(); });
   }
 
-  std::vector<std::string> records;
+  [[nodiscard]] const std::vector<std::string>& records() const { return log_.records(); }
   std::exception_ptr failure;
 
  private:
-  /// The chores between batches of steps. Returns whether to drop the present case.
+  /// Between batches of steps. Returns whether to drop the present case.
   bool attend() {
-    tickets_.serve();
+    tickets_.attend();
+    return do_chores();
+  }
+
+  bool do_chores() {
     log_.sync_if_due();
     const bool stops = cases_.must_stop();
     if (stops && world_.is_root()) tickets_.close();
@@ -90,8 +97,9 @@ class Worker {
 
   std::optional<std::int64_t> next_case() {
     double ticket = -1;
+    const bool stops = attend();
     if (cases_.group().is_root()) {
-      if (attend() || was_stopped_) tickets_.close();
+      if (stops || was_stopped_) tickets_.close();
       ticket = double(tickets_.take().value_or(-1));
     }
     cases_.group().all_reduce({&ticket, 1}, parallel::Reduce::max);
@@ -111,15 +119,21 @@ class Worker {
                           .force = true,
                           .resume = true,
                           .max_wall_seconds = seconds_left,
-                          .stop_requested = [&] { return attend(); },
+                          .stop_requested =
+                              [&] {
+                                cases_.show_life();
+                                return attend();
+                              },
                           .warn = warn};
-    cases_.with_case(index, [&](const scenario::Scenario& scenario, parallel::Communicator& comm) {
-      const Summary summary = simulate(scenario, options, comm).summary;
-      was_stopped_ = summary.status == "stopped";
-      if (was_stopped_ || !comm.is_root()) return;
-      records.push_back(
-          log_.append(index, store::CaseResult(summary), plan_.earlier_seconds + options_.clock.seconds()));
-    });
+    cases_.with_case(
+        index,
+        [&](const scenario::Scenario& scenario, parallel::Communicator& comm) {
+          const Summary summary = simulate(scenario, options, comm).summary;
+          was_stopped_ = summary.status == "stopped";
+          if (was_stopped_ || !comm.is_root()) return;
+          log_.append(index, store::CaseResult(summary), plan_.earlier_seconds + options_.clock.seconds());
+        },
+        [&] { attend(); });
   }
 
   const scenario::Study& study_;
@@ -137,6 +151,7 @@ class Worker {
 
 scenario::Study load_study(const std::filesystem::path& path, const std::vector<std::string>& overrides,
                            parallel::Communicator& comm) {
+  const parallel::Waiting waiting(parallel::Waiting::set_up);
   agree_on_arithmetic(comm);
   return scenario::read_study(path, overrides, [&](const std::filesystem::path& file) {
     return parallel::from_root(comm, [&] { return scenario::read_text_file(file); });
@@ -146,24 +161,31 @@ scenario::Study load_study(const std::filesystem::path& path, const std::vector<
 StudyOutcome run_study(const scenario::Study& study, const StudyOptions& options,
                        parallel::Communicator& comm) {
   std::optional<StudyAttempt> attempt;
-  parallel::on_root(comm, [&] { attempt.emplace(study, options); });
+  std::optional<parallel::Waiting> waiting(parallel::Waiting::set_up);
+  const std::filesystem::path output =
+      parallel::from_root(comm, [&] { return attempt.emplace(study, options).output().string(); });
+  const bool needs_check = parallel::root_finds(comm, [&] { return attempt->needs_check(); });
+  if (!parallel::root_finds(comm, [&] { return attempt->is_published(); }))
+    store::require_shared_folder(output, comm);
+  waiting.reset();
   Cases cases(study, options, comm);
-  const bool needs_check =
-      parallel::from_root(comm, [&] { return attempt->needs_check() ? "yes" : ""; }) == "yes";
   const bool checked = !needs_check || cases.check_all();
+  waiting.emplace(parallel::Waiting::for_disk(bytes_a_case * double(study.cases)));
   parallel::on_root(comm, [&] {
     attempt->begin(cases.first_scenario(), checked ? std::optional(cases.fingerprint()) : std::nullopt,
                    comm.size());
   });
+  waiting.reset();
 
   std::vector<std::string> records;
   std::exception_ptr failure;
   if (checked) {
-    Worker worker(study, options, cases, share_plan(attempt, comm), comm);
+    Worker worker(study, options, cases, share_plan(output, attempt, comm), comm);
     worker.run();
-    records = std::move(worker.records);
+    records = worker.records();
     failure = worker.failure;
   }
+  waiting.emplace(parallel::Waiting::for_disk(bytes_a_case * double(study.cases)));
   records = parallel::gather(comm, records);
   StudyOutcome outcome;
   parallel::on_root(comm, [&] {
@@ -173,7 +195,7 @@ StudyOutcome run_study(const scenario::Study& study, const StudyOptions& options
   parallel::together(comm, [&] {
     if (failure) std::rethrow_exception(failure);
   });
-  outcome.is_complete = parallel::from_root(comm, [&] { return outcome.table.status(); }) == "completed";
+  outcome.is_complete = parallel::root_finds(comm, [&] { return outcome.table.is_complete(); });
   if (!comm.is_root() || outcome.is_complete || !options.warn) return outcome;
   if (!checked) {
     options.warn(

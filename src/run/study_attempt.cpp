@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "sweepsim/store/checkpoint.hpp"
+#include "sweepsim/store/disk.hpp"
 #include "sweepsim/store/reader.hpp"
-#include "sweepsim/store/result_file.hpp"
 #include "sweepsim/store/study_journal.hpp"
+#include "sweepsim/store/unfinished_run.hpp"
 
 namespace sweepsim::run {
 namespace {
@@ -51,9 +51,7 @@ std::optional<store::StudyTable> readable(store::StudyTable (*read)(const fs::pa
                                           const fs::path& output) {
   try {
     return read(output);
-  } catch (const store::NewerFormat&) {
-    throw;
-  } catch (const InputError&) {
+  } catch (const store::NotAResult&) {
     return std::nullopt;
   }
 }
@@ -83,10 +81,7 @@ StudyAttempt::StudyAttempt(const scenario::Study& study, const Options& options)
       output_(store::usable_output(options.output, {study.path, study.scenario_path})),
       lock_(output_),
       table_(empty_table(study)) {
-  if (!lock_.is_held() && options.warn) {
-    options.warn(fmt::format("{}: this file system has no locks; do not aim two studies at this output",
-                             output_.string()));
-  }
+  if (!lock_.warning().empty() && options.warn) options.warn(lock_.warning());
   if (std::optional<store::StudyTable> earlier = earlier_table()) {
     if (const auto change = scenario::first_change(earlier->definition, table_.definition))
       refuse_change(*change);
@@ -115,10 +110,10 @@ std::optional<store::StudyTable> StudyAttempt::earlier_table() {
   const bool journalled = store::has_journal(output_);
   if (!options_.force && !options_.resume) {
     if (journalled) refuse("an unfinished study is there; add --resume to go on, or --force to start afresh");
-    if (exists(output_))
+    if (store::is_there(output_))
       refuse("the file exists; add --force to replace it, --resume to go on, or name another");
   }
-  if (!options_.force && store::has_checkpoint(output_))
+  if (!options_.force && store::has_unfinished_run(output_))
     refuse("an unfinished run is there; name another file");
   std::optional<store::StudyTable> stored;
   try {
@@ -126,7 +121,7 @@ std::optional<store::StudyTable> StudyAttempt::earlier_table() {
   } catch (const store::NewerFormat&) {
     if (!options_.force) throw;
   }
-  holds_a_result_ = exists(output_) && (!stored || stored->is_complete());
+  holds_a_result_ = store::is_there(output_) && (!stored || stored->is_complete());
   if (!options_.resume) return std::nullopt;
   if (journalled) {
     std::optional<store::StudyTable> logged = readable(store::read_journal, output_);
@@ -138,7 +133,8 @@ std::optional<store::StudyTable> StudyAttempt::earlier_table() {
   }
   if (!stored && holds_a_result_ && !options_.force)
     refuse(
-        "the file exists, and is not a study that this release can resume; add --force to replace it, or "
+        "the file exists, and is damaged or not a study that this release can resume; add --force to replace "
+        "it, or "
         "name another");
   return stored;
 }
@@ -161,7 +157,7 @@ void StudyAttempt::begin(const std::string& first_scenario, const std::optional<
   if (needs_check()) table_.first_scenario = first_scenario;
   table_.fingerprint = fingerprint.value_or(table_.fingerprint);
   table_.ranks = ranks;
-  if (options_.force) store::ResultFile::discard(output_);  // what an unfinished run left there
+  if (options_.force) store::discard_unfinished_run(output_);  // what an unfinished run left there
   prepare_trajectories();
   store::start_journal(output_, table_);
 }

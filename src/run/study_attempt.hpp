@@ -1,7 +1,7 @@
 #pragma once
 
 #include "sweepsim/run/study.hpp"
-#include "sweepsim/store/disk.hpp"
+#include "sweepsim/store/output_lock.hpp"
 
 namespace sweepsim::run {
 
@@ -21,6 +21,7 @@ class StudyAttempt {
   /// Adds the groups' records, and writes the output.
   void end(const std::vector<std::string>& records);
 
+  [[nodiscard]] bool is_published() const { return is_published_; }
   [[nodiscard]] const std::filesystem::path& output() const { return output_; }
   [[nodiscard]] store::StudyTable& table() { return table_; }
 

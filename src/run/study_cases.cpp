@@ -5,6 +5,7 @@
 #include "sweepsim/error.hpp"
 #include "sweepsim/hash.hpp"
 #include "sweepsim/parallel/groups.hpp"
+#include "sweepsim/parallel/watchdog.hpp"
 #include "sweepsim/run/footprint.hpp"
 #include "sweepsim/store/disk.hpp"
 
@@ -45,15 +46,36 @@ scenario::Scenario Cases::parse(std::int64_t index) {
     return found->second.substr(1);
   };
   return scenario::parse_scenario(study_.scenario_text, study_.scenario_path,
-                                  {.overrides = study_.overrides(index), .importer = importer});
+                                  {.overrides = study_.overrides(index, importer), .importer = importer});
 }
 
-void Cases::with_case(std::int64_t index, const Work& work) {
+bool Cases::root_goes_on(bool says_so) {
+  double goes_on = says_so ? 1 : 0;
+  group_->all_reduce({&goes_on, 1}, parallel::Reduce::max);
+  return goes_on > 0;
+}
+
+void Cases::show_life() {
+  if (works_alone_) root_goes_on(true);
+}
+
+void Cases::with_case(std::int64_t index, const Work& work, const std::function<void()>& idle) {
   try {
     scenario::Scenario scenario;
     parallel::together(*group_, [&] { scenario = parse(index); });
     if (scenario.problem.agents >= group_->size()) return work(scenario, *group_);
-    parallel::on_root(*group_, [&] { work(scenario, *parallel::solo()); });
+    std::exception_ptr failure;
+    works_alone_ = group_->is_root();
+    try {
+      if (works_alone_) work(scenario, *parallel::solo());
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    works_alone_ = false;
+    while (root_goes_on(false)) idle();
+    parallel::together(*group_, [&] {
+      if (failure) std::rethrow_exception(failure);
+    });
   } catch (const InputError& error) {
     // The cause comes last, since it may end in a quoted line.
     throw InputError(fmt::format("{}: {}: {}", study_.path.string(), study_.label(index), error.what()));
@@ -64,16 +86,25 @@ void Cases::check(std::int64_t index) {
   with_case(index, [&](const scenario::Scenario& scenario, parallel::Communicator& comm) {
     require_fit(scenario, comm, study_.trajectories);
     if (index == 0) first_scenario_ = scenario.resolved;
-    if (!scenario.fingerprint.empty()) {
-      parallel::on_root(comm, [&] {
-        store::usable_output(options_.output, scenario.inputs);
-        data_hash_sum_ += std::uint32_t(mix_bits(hash_bytes(scenario.fingerprint) + index));
-      });
-    }
+    largest_file_bytes_ = std::max(largest_file_bytes_, footprint(scenario, comm.size()).file_bytes);
+    if (comm.is_root() && !scenario.fingerprint.empty())
+      data_hash_sum_ += std::uint32_t(mix_bits(hash_bytes(scenario.fingerprint) + index));
     for (const std::string& warning : scenario.warnings) {
       if (comm.is_root() && warnings_.size() <= most_warnings) warnings_.emplace(warning, index);
     }
   });
+}
+
+/// On rank 0, which alone need see the files.
+std::string Cases::answer(const std::string& request) const {
+  std::string text;
+  try {
+    text = scenario::import_here(request);
+  } catch (const InputError& refusal) {
+    return 'R' + std::string(refusal.what());
+  }
+  if (scenario::is_look_up(request)) store::usable_output(options_.output, {text});
+  return 'A' + text;
 }
 
 /// Collective. Returns whether any rank lacked an import.
@@ -87,18 +118,13 @@ bool Cases::import_missing() {
       return missing_.empty() ? "" : std::move(missing_.extract(missing_.begin()).value());
     });
     if (request.empty()) return true;
-    imports_[request] = parallel::from_root(world_, [&] {
-      try {
-        return 'A' + scenario::import_with_helper(request);
-      } catch (const InputError& refusal) {
-        return 'R' + std::string(refusal.what());
-      }
-    });
+    imports_[request] = parallel::from_root(world_, [&] { return answer(request); });
   }
 }
 
 /// Groups take consecutive shares, so that the lowest rank's error is that of the first bad case.
 void Cases::check_round(std::int64_t first, std::int64_t count) {
+  const parallel::Waiting waiting(parallel::Waiting::set_up);
   const model::AgentRange share = parallel::block_of(count, group_index(), group_count());
   std::int64_t next = share.first;
   std::exception_ptr failure;
@@ -147,6 +173,7 @@ bool Cases::check_all() {
     if (world_.is_root() && options_.check_progress) options_.check_progress(first, study_.cases);
   }
   report_warnings();
+  world_.all_reduce({&largest_file_bytes_, 1}, parallel::Reduce::max);
   world_.all_reduce({&data_hash_sum_, 1}, parallel::Reduce::sum);
   if (data_hash_sum_ > 0) fingerprint_ = fmt::format("{:016x}", std::uint64_t(data_hash_sum_));
   return true;

@@ -6,7 +6,6 @@
 #include "sections.hpp"
 #include "sweepsim/error.hpp"
 #include "sweepsim/hash.hpp"
-#include "sweepsim/scenario/geo_helper.hpp"
 
 namespace sweepsim::scenario {
 namespace {
@@ -23,11 +22,11 @@ field::Wall straightened(const field::Wall& wall, double length) {
   return field::Wall(std::move(corners));
 }
 
-Json make_request(Settings& settings, Scenario& scenario) {
+Json make_request(Settings& settings, const Importer& importer, Scenario& scenario) {
   Json request = Json::object();
   for (const std::string section : {"region", "workload"}) {
     if (settings.has(section + ".file")) {
-      scenario.inputs.push_back(settings.file(section + ".file"));
+      scenario.inputs.push_back(settings.file(section + ".file", importer));
       request[section + "_file"] = scenario.inputs.back().string();
     }
     if (settings.has(section + ".crs")) request[section + "_crs"] = settings.text(section + ".crs");
@@ -66,14 +65,12 @@ std::string_view bytes_of(const std::vector<Item>& items) {
 
 }  // namespace
 
-std::string import_with_helper(const std::string& request) { return call_geo_helper("import", request); }
-
 void import_field(Settings& settings, const Importer& importer, Scenario& scenario) {
   std::string request;
-  Json::to_cbor(make_request(settings, scenario), request);
+  Json::to_cbor(make_request(settings, importer, scenario), request);
   Json answer;
   try {
-    answer = Json::from_cbor(importer(request));
+    answer = Json::from_cbor(import_map(importer, request));
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", scenario.name, error.what()));
   }

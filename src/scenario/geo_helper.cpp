@@ -83,17 +83,23 @@ std::string call_geo_helper(const std::string& command, const std::string& reque
                     std::strerror(failure)));
   }
   int status = 0;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
-  }
-  if (WIFEXITED(status) && WEXITSTATUS(status) == 0) return answer;
+  pid_t ended = waitpid(child, &status, 0);
+  while (ended < 0 && errno == EINTR) ended = waitpid(child, &status, 0);
+  // A program that ignores SIGCHLD, or reaps all its children, takes the status away. Then the answer
+  // decides.
+  const bool is_known = ended == child;
+  if (is_known && WIFEXITED(status) && WEXITSTATUS(status) == 0) return answer;
 
-  const auto refusal = nlohmann::json::from_cbor(answer, true, false);
-  if (!refusal.is_object() || !refusal.contains("error")) {
+  const auto decoded = nlohmann::json::from_cbor(answer, true, false);
+  if (!is_known && decoded.is_object() && !decoded.contains("error")) return answer;
+  if (!decoded.is_object() || !decoded.contains("error")) {
     throw IoError(fmt::format("{} ended without an answer ({}); check the input files and the free memory",
-                              program, WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it failed"));
+                              program,
+                              is_known && WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it failed"));
   }
-  if (WEXITSTATUS(status) == 2) throw InputError(refusal["error"].get<std::string>());
-  throw IoError(refusal["error"].get<std::string>());
+  if (is_known ? WEXITSTATUS(status) == 2 : decoded.value("bad_input", true))
+    throw InputError(decoded["error"].get<std::string>());
+  throw IoError(decoded["error"].get<std::string>());
 }
 
 }  // namespace sweepsim::scenario

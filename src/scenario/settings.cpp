@@ -140,17 +140,14 @@ std::string Settings::text(const std::string& key) {
   return result;
 }
 
-std::filesystem::path Settings::file(const std::string& key) {
+std::filesystem::path Settings::file(const std::string& key, const Importer& importer) {
   const std::filesystem::path given = text(key);
-  std::filesystem::path found = path_.parent_path() / given;
-  std::error_code error;
+  const std::filesystem::path expected = path_.parent_path() / given;
+  std::filesystem::path found = look_up(importer, expected);
   // On the command line, the shell completes paths from the working folder.
-  if (!exists(found, error) && entries_.at(key).origin.ends_with("--set") && exists(given, error))
-    found = given;
-  if (given.empty() || !exists(found, error)) {
-    fail(key, fmt::format("there is no file {}; paths are relative to the scenario file", found.string()));
-  }
-  found = canonical(absolute(found).parent_path()) / found.filename();
+  if (found.empty() && entries_.at(key).origin.ends_with("--set")) found = look_up(importer, given);
+  if (given.empty() || found.empty())
+    fail(key, fmt::format("there is no file {}; paths are relative to the scenario file", expected.string()));
   record(key, {found.string()});
   return found;
 }

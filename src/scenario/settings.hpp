@@ -35,7 +35,7 @@ class Settings {
                      const std::string& fallback);
   std::string text(const std::string& key);
   /// Absolute, and known to exist.
-  std::filesystem::path file(const std::string& key);
+  std::filesystem::path file(const std::string& key, const Importer& importer);
   field::Formula formula(const std::string& key, field::Variables variables,
                          std::optional<double> fallback = {});
   /// A list's items, or a lone number as one item.

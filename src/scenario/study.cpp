@@ -169,15 +169,15 @@ std::vector<Entry> Study::varied(std::int64_t index) const {
   return entries;
 }
 
-std::vector<Entry> Study::overrides(std::int64_t index) const {
+std::vector<Entry> Study::overrides(std::int64_t index, const Importer& importer) const {
   std::vector<Entry> entries = varied(index);
   entries.insert(entries.end(), fixed.begin(), fixed.end());
   // A path written in the study is looked for beside the study first.
   for (Entry& entry : entries) {
     auto* name = entry.key.ends_with(".file") ? std::get_if<std::string>(&entry.value.data) : nullptr;
-    std::error_code ignored;
-    if (name != nullptr && !name->empty() && exists(path.parent_path() / *name, ignored))
-      *name = absolute(path.parent_path() / *name).string();
+    if (name == nullptr || name->empty()) continue;
+    if (const auto found = look_up(importer, path.parent_path() / *name); !found.empty())
+      *name = found.string();
   }
   return entries;
 }

@@ -16,24 +16,25 @@ Slab everything(const std::vector<std::size_t>& shape) {
 
 }  // namespace
 
-void File::add_bare(const std::string& name, const std::string& description,
-                    const std::vector<std::size_t>& shape, Type type) {
+void File::create_dataset(const std::string& name, const std::vector<std::size_t>& shape, Type type) {
   const std::vector<hsize_t> sizes(shape.begin(), shape.end());
   const Handle space(H5Screate_simple(int(sizes.size()), sizes.data(), nullptr), path_);
   const Handle text(text_type(), path_);
-  const Handle creation(H5Pcreate(H5P_DATASET_CREATE), path_);
-  H5Pset_obj_track_times(creation, false);
-  if (type != Type::text) {
-    H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
-    H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
-  }
+  const Handle creation(reserving_properties(), path_);
+  if (type == Type::text) H5Pset_fill_time(creation, H5D_FILL_TIME_IFSET);  // HDF5 insists
   const hid_t stored = type == Type::text    ? hid_t(text)
                        : type == Type::whole ? H5T_STD_I64LE
                                              : H5T_IEEE_F64LE;
   const Handle dataset(H5Dcreate2(id_, name.c_str(), stored, space, H5P_DEFAULT, creation, H5P_DEFAULT),
                        path_);
+}
+
+void File::add_bare(const std::string& name, const std::string& description,
+                    const std::vector<std::size_t>& shape, Type type) {
+  if (!has(name)) create_dataset(name, shape, type);
   const char* words = description.c_str();
-  write_attribute(dataset, "description", text, &words, path_);
+  write_attribute(Handle(H5Dopen2(id_, name.c_str(), H5P_DEFAULT), path_), "description",
+                  Handle(text_type(), path_), &words, path_);
 }
 
 void File::add_axis(const std::string& name, const std::string& description, std::size_t size, Type type) {
@@ -83,7 +84,7 @@ void File::transfer(const std::string& name, const Slab& slab, const double* fro
   const Handle file_space(H5Dget_space(dataset), path_);
   const int dimensions = H5Sget_simple_extent_ndims(file_space);
   if (dimensions != 1 && dimensions != 2)
-    throw IoError(fmt::format("{}: {} has the wrong shape", path_.string(), name));
+    throw FormatError(fmt::format("{}: {} has the wrong shape", path_.string(), name));
   const std::array<hsize_t, 2> start{slab.row, slab.column};
   const std::array<hsize_t, 2> origin{};
   const std::array<hsize_t, 2> count{slab.rows, slab.columns};
@@ -108,11 +109,13 @@ void File::transfer(const std::string& name, const Slab& slab, const double* fro
     std::transform(from, from + room[0] * room[1], whole.begin(),
                    [](double value) { return std::int64_t(value); });
     checked(H5Dwrite(dataset, H5T_NATIVE_INT64, memory_space, file_space, properties, whole.data()), path_);
-    return;
+  } else if (to == nullptr) {
+    checked(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, memory_space, file_space, properties, from), path_);
+  } else {
+    checked(H5Dread(dataset, H5T_NATIVE_DOUBLE, memory_space, file_space, properties, to), path_);
   }
-  checked(to != nullptr ? H5Dread(dataset, H5T_NATIVE_DOUBLE, memory_space, file_space, properties, to)
-                        : H5Dwrite(dataset, H5T_NATIVE_DOUBLE, memory_space, file_space, properties, from),
-          path_);
+  // HDF5 would put off a small write until the dataset is closed, where no one hears of a failure.
+  if (to == nullptr && !collective_) checked(H5Dflush(dataset), path_);
 }
 
 void File::write(const std::string& name, const Slab& slab, const double* values) {
@@ -157,9 +160,8 @@ std::vector<std::size_t> File::shape(const std::string& name) const {
   return {sizes.begin(), sizes.end()};
 }
 
-std::pair<std::uint64_t, std::uint64_t> File::extent(const std::string& name) const {
-  const Handle dataset(H5Dopen2(id_, name.c_str(), H5P_DEFAULT), path_);
-  return {H5Dget_offset(dataset), H5Dget_storage_size(dataset)};
+std::uint64_t File::offset_of(const std::string& name) const {
+  return H5Dget_offset(Handle(H5Dopen2(id_, name.c_str(), H5P_DEFAULT), path_));
 }
 
 }  // namespace sweepsim::store

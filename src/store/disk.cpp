@@ -2,14 +2,17 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <climits>
+#include <cmath>
 #include <cstring>
 
 #include "sweepsim/error.hpp"
+#include "sweepsim/parallel/communicator.hpp"
+#include "sweepsim/store/descriptor.hpp"
 #include "sweepsim/text.hpp"
 
 namespace sweepsim::store {
@@ -17,23 +20,45 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path parent_of(const fs::path& path) { return path.has_parent_path() ? path.parent_path() : "."; }
-
-/// Calls `work` on an open descriptor. A file system that lacks the call is no error.
-template <class Work>
-void with_descriptor(const fs::path& path, int flags, Work work) {
-  const int descriptor = open(path.c_str(), flags | O_CLOEXEC);
-  if (descriptor < 0) fail_on_disk(path, errno);
-  int status = work(descriptor);
-  while (status != 0 && errno == EINTR) status = work(descriptor);
-  const int code = status == 0 ? 0 : errno;
-  close(descriptor);
-  if (code != 0 && code != EOPNOTSUPP && code != ENOSYS && code != EINVAL) fail_on_disk(path, code);
+const char* cure_for(int code) {
+  switch (code) {
+    case ENOSPC:
+    case EDQUOT:
+      return "the disk is full: free some space, or write elsewhere";
+    case EFBIG:
+      return "raise the limit on file size (ulimit -f), or store fewer output.frames";
+    case ENOLCK:
+    case EAGAIN:
+    case ENOSYS:
+    case EOPNOTSUPP:
+      return "it cannot be locked: close it in other programs, or set HDF5_USE_FILE_LOCKING=FALSE on all "
+             "hosts";
+    case ENOENT:
+    case ESTALE:
+      return "check that all hosts see the folder, and that nothing else moves or removes its files";
+    case EISDIR:
+    case ENOTEMPTY:
+      return "move that folder away";
+    case EACCES:
+    case EPERM:
+    case EROFS:
+      return "check the rights to the file, and that the folder can be written to";
+    default:
+      return "check the file system, and try again";
+  }
 }
 
 }  // namespace
 
 fs::path beside(const fs::path& path, const std::string& suffix) { return path.string() + suffix; }
+fs::path folder_of(const fs::path& path) { return path.has_parent_path() ? path.parent_path() : "."; }
+
+bool is_there(const fs::path& path) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) == 0) return true;
+  if (errno != ENOENT && errno != ENOTDIR && errno != ENAMETOOLONG) fail_on_disk(path, errno);
+  return false;
+}
 
 fs::path usable_output(const fs::path& output, const std::vector<fs::path>& inputs) {
   const auto refuse = [&](const std::string& why) {
@@ -42,14 +67,16 @@ fs::path usable_output(const fs::path& output, const std::vector<fs::path>& inpu
   std::error_code error;
   fs::path target = output;
   for (int links = 0; links < 40 && is_symlink(target, error); ++links)
-    target = parent_of(target) / read_symlink(target);
+    target = folder_of(target) / read_symlink(target);
   if (!target.has_filename() || (exists(target, error) && !is_regular_file(target, error))) {
     refuse("this is a folder or a device; name a file, such as run.h5");
   }
   if (target.filename().string().size() > 230)
     refuse("the name is longer than the limit of 230 bytes; shorten it");
-  if (!is_directory(parent_of(target), error)) {
-    refuse(fmt::format("there is no folder {}; create it first", parent_of(target).string()));
+  if (target.string().size() > PATH_MAX - 64)
+    refuse(fmt::format("the path is longer than the limit of {} bytes; shorten it", PATH_MAX - 64));
+  if (!is_directory(folder_of(target), error)) {
+    refuse(fmt::format("there is no folder {}; create it first", folder_of(target).string()));
   }
   for (const fs::path& input : inputs) {
     if (equivalent(target, input, error)) refuse("this is an input of the run; name another file");
@@ -58,68 +85,42 @@ fs::path usable_output(const fs::path& output, const std::vector<fs::path>& inpu
 }
 
 void fail_on_disk(const fs::path& path, int code) {
-  const char* cure =
-      code == ENOSPC || code == EDQUOT ? "the disk is full: free some space, or write elsewhere"
-      : code == EFBIG ? "raise the limit on file size (ulimit -f), or store fewer output.frames"
-                      : "check that the folder can be written to";
-  throw IoError(fmt::format("{}: {}; {}", path.string(), std::strerror(code), cure));
+  throw IoError(fmt::format("{}: {} ({}); {}", path.string(), std::strerror(code), parallel::whereabouts(),
+                            cure_for(code)));
 }
 
-void require_room(const fs::path& path, double bytes) {
+double free_room(const fs::path& path) {
+  std::error_code error;
+  const fs::space_info space = fs::space(folder_of(path), error);
+  return error || space.capacity == 0 ? INFINITY : double(space.available);
+}
+
+void require_room(const fs::path& path, double size, double new_bytes) {
   rlimit limit{};
   if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY &&
-      bytes > double(limit.rlim_cur)) {
+      size > double(limit.rlim_cur))
     fail_on_disk(path, EFBIG);
-  }
-  std::error_code error;
-  const fs::space_info space = fs::space(parent_of(path), error);
-  if (!error && space.capacity > 0 && bytes > double(space.available)) {
+  if (const double room = free_room(path); new_bytes > room) {
     throw IoError(fmt::format(
         "{}: No space left on device: it needs {} and the disk has {} free; free some space, write "
         "elsewhere, or store fewer output.frames",
-        path.string(), readable_bytes(bytes), readable_bytes(double(space.available))));
+        path.string(), readable_bytes(new_bytes), readable_bytes(room)));
   }
 }
-
-void reserve_blocks(const fs::path& path) {
-  const auto size = off_t(file_size(path));
-  with_descriptor(path, O_WRONLY, [&](int descriptor) { return fallocate(descriptor, 0, 0, size); });
-}
-
-void sync_file(const fs::path& path) { with_descriptor(path, O_RDONLY, fsync); }
 
 void remove_file(const fs::path& path) {
   if (unlink(path.c_str()) != 0 && errno != ENOENT) fail_on_disk(path, errno);
 }
 
 void replace_file(const fs::path& from, const fs::path& to, bool durable) {
-  if (durable) sync_file(from);
+  if (durable) Descriptor(from, O_RDONLY).sync();
   if (::rename(from.c_str(), to.c_str()) != 0) fail_on_disk(to, errno);
-  if (durable) sync_file(parent_of(to));
+  if (durable) sync_folder_of(to);
 }
 
-OutputLock::OutputLock(const fs::path& output) : path_(beside(output, ".lock")) {
-  // The holder removes the file as it leaves, so a lock counts only if the file is still the one at that
-  // name.
-  while (!held_) {
-    if (descriptor_ >= 0) close(descriptor_);
-    descriptor_ = open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (descriptor_ < 0) fail_on_disk(output, errno);
-    if (flock(descriptor_, LOCK_EX | LOCK_NB) != 0) {
-      if (errno != EWOULDBLOCK) return;
-      close(descriptor_);
-      throw InputError(fmt::format(
-          "{}: another sweepsim is writing this output; wait for it, or name another file", output.string()));
-    }
-    struct stat mine {};
-    struct stat named {};
-    held_ = fstat(descriptor_, &mine) == 0 && stat(path_.c_str(), &named) == 0 && mine.st_ino == named.st_ino;
-  }
-}
-
-OutputLock::~OutputLock() {
-  unlink(path_.c_str());
-  close(descriptor_);
+void sync_folder_of(const fs::path& path) {
+  // A folder that may be written to need not be readable.
+  if (access(folder_of(path).c_str(), R_OK) == 0) Descriptor(folder_of(path), O_RDONLY).sync();
 }
 
 }  // namespace sweepsim::store

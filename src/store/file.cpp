@@ -6,41 +6,55 @@
 #include <cstring>
 
 #include "handle.hpp"
-#include "sweepsim/error.hpp"
+#include "sweepsim/parallel/communicator.hpp"
 #include "sweepsim/store/disk.hpp"
-#include "sweepsim/version.hpp"
 
 namespace sweepsim::store {
-namespace {
 
-hid_t access_properties(parallel::Communicator* comm) {
+hid_t access_properties() {
   // HDF5 1.10 crashes in its exit handler after a file has failed to close.
   H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   const hid_t properties = H5Pcreate(H5P_FILE_ACCESS);
   // The 1.8 format has checksums, but not yet the "in use" mark that would lock out a resume after a kill.
   H5Pset_libver_bounds(properties, H5F_LIBVER_V18, H5F_LIBVER_V18);
-  if (comm != nullptr && comm->size() > 1) H5Pset_fapl_mpio(properties, comm->handle(), MPI_INFO_NULL);
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
+  // The output's own lock keeps writers apart. HDF5's would let a mere reader, or NFS, stop a run.
+  H5Pset_file_locking(properties, false, true);
+#endif
   errno = 0;
   return properties;
 }
 
-}  // namespace
+hid_t reserving_properties() {
+  const hid_t properties = H5Pcreate(H5P_DATASET_CREATE);
+  H5Pset_obj_track_times(properties, false);
+  H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY);
+  H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER);
+  return properties;
+}
 
 void fail_in_hdf5(const std::filesystem::path& path) {
-  const int code = errno;
+  const int last_code = errno;
   std::string cause = "HDF5 gives no reason";
   const auto innermost = [](unsigned depth, const H5E_error2_t* error, void* out) -> herr_t {
     if (depth == 0 && error->desc != nullptr) *static_cast<std::string*>(out) = error->desc;
     return 0;
   };
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, innermost, &cause);
-  if (code == ENOSPC || code == EDQUOT || code == EFBIG || code == EACCES || code == EROFS)
-    fail_on_disk(path, code);
-  if (cause.find("lock") != std::string::npos && cause.find("block") == std::string::npos) {
-    cause = "cannot lock it; close it in other programs, or on NFS set HDF5_USE_FILE_LOCKING=FALSE";
+  // HDF5 quotes the code of a failed system call. These three come from addresses that make no sense.
+  if (const std::size_t quoted = cause.rfind("errno = "); quoted != std::string::npos) {
+    const auto code = int(std::strtol(&cause[quoted + 8], nullptr, 10));
+    if (code != 0 && code != EINVAL && code != EOVERFLOW && code != EFAULT) fail_on_disk(path, code);
   }
-  throw IoError(fmt::format("{}: {}", path.string(), cause.substr(0, cause.find('\n'))));
+  cause = cause.substr(0, cause.find('\n'));
+  const bool is_from_mpi = cause.find("MPI") != std::string::npos;
+  if (last_code == ENOSPC || last_code == EDQUOT || last_code == EFBIG) fail_on_disk(path, last_code);
+  if (is_from_mpi) {
+    throw IoError(fmt::format("{}: {} ({}); check the file system and its free space", path.string(), cause,
+                              parallel::whereabouts()));
+  }
+  throw FormatError(fmt::format("{}: {}", path.string(), cause));
 }
 
 hid_t text_type(std::size_t size) {
@@ -69,39 +83,16 @@ File::~File() {
   if (id_ >= 0 && !(collective_ && std::uncaught_exceptions() > 0)) H5Fclose(id_);
 }
 
-File File::create(const std::filesystem::path& path, const std::string& kind) {
-  // A new inode, in case some rank of a killed run still writes to the old one.
-  remove_file(path);
-  const Handle access(access_properties(nullptr), path);
-  const Handle creation(H5Pcreate(H5P_FILE_CREATE), path);
-  H5Pset_obj_track_times(creation, false);
-  File file(H5Fcreate(path.c_str(), H5F_ACC_EXCL, creation, access), path, false);
-  for (const auto& [name, value] :
-       {std::pair{"program", "sweepsim"}, {"version", version}, {"kind", kind.c_str()}}) {
-    if (kind == "checkpoint") {
-      file.set_guarded(name, value);
-    } else {
-      file.set(name, value);
-    }
-  }
-  file.set("format_version", format_version);
-  return file;
-}
-
-File File::open(const std::filesystem::path& path, bool writable, parallel::Communicator* comm) {
-  const Handle access(access_properties(comm), path);
-  return {H5Fopen(path.c_str(), writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access), path,
-          comm != nullptr && comm->size() > 1};
+File File::open(const std::filesystem::path& path) {
+  const Handle access(access_properties(), path);
+  return {H5Fopen(path.c_str(), H5F_ACC_RDONLY, access), path};
 }
 
 void File::close() {
   if (id_ >= 0) checked(H5Fclose(std::exchange(id_, -1)), path_);
 }
 
-void File::flush() {
-  checked(H5Fflush(id_, H5F_SCOPE_LOCAL), path_);
-  if (!collective_) sync_file(path_);  // MPI-IO has done so already
-}
+void File::flush() { checked(H5Fflush(id_, H5F_SCOPE_LOCAL), path_); }
 
 void File::set(const std::string& name, const Attribute& value) {
   if (const auto* whole = std::get_if<std::int64_t>(&value)) {
@@ -144,16 +135,16 @@ std::optional<Attribute> File::attribute(const std::string& name) const {
 std::string File::text(const std::string& name) const {
   const std::optional<Attribute> value = attribute(name);
   if (value && std::holds_alternative<std::string>(*value)) return std::get<std::string>(*value);
-  throw IoError(fmt::format("{}: the attribute {} is missing or not text, so the file is damaged",
-                            path_.string(), name));
+  throw FormatError(fmt::format("{}: the attribute {} is missing or not text, so the file is damaged",
+                                path_.string(), name));
 }
 
 double File::number(const std::string& name) const {
   const std::optional<Attribute> value = attribute(name);
   if (value && std::holds_alternative<double>(*value)) return std::get<double>(*value);
   if (value && std::holds_alternative<std::int64_t>(*value)) return double(std::get<std::int64_t>(*value));
-  throw IoError(fmt::format("{}: the attribute {} is missing or not a number, so the file is damaged",
-                            path_.string(), name));
+  throw FormatError(fmt::format("{}: the attribute {} is missing or not a number, so the file is damaged",
+                                path_.string(), name));
 }
 
 }  // namespace sweepsim::store

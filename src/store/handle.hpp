@@ -6,7 +6,7 @@
 
 namespace sweepsim::store {
 
-/// Throws an IoError with HDF5's innermost reason.
+/// Throws HDF5's innermost reason: an IoError if the system or MPI refused, and otherwise a FormatError.
 [[noreturn]] void fail_in_hdf5(const std::filesystem::path& path);
 
 template <class Status>
@@ -27,6 +27,10 @@ class Handle {
  private:
   hid_t id_;
 };
+
+/// For opening a file, and for a dataset that takes its space at once. The caller owns them.
+hid_t access_properties();
+hid_t reserving_properties();
 
 /// UTF-8 text of `size` bytes, or of any size. The caller owns it.
 hid_t text_type(std::size_t size = H5T_VARIABLE);

@@ -2,7 +2,6 @@
 
 #include <numeric>
 
-#include "sweepsim/store/disk.hpp"
 #include "sweepsim/store/result_file.hpp"
 
 namespace sweepsim::store {
@@ -14,8 +13,7 @@ std::vector<double> counting(std::size_t size) {
   return indices;
 }
 
-void add_ground(File& file, const field::Terrain& terrain) {
-  const field::DensityPicture picture = field::picture(terrain);
+void add_ground(File& file, const field::Terrain& terrain, const field::DensityPicture& picture) {
   file.put_axis("density_x", "x of the sampled density", picture.x);
   file.put_axis("density_y", "y of the sampled density", picture.y);
   file.put("density", "workload density; NaN outside the region", {"density_y", "density_x"}, picture.values);
@@ -74,22 +72,81 @@ void add_map(File& file, const field::FieldMap& map) {
 
 double result_bytes(const scenario::Scenario& scenario, std::size_t frames) {
   const auto& map = scenario.problem.terrain.map;
-  const double ground = map ? 1.3e6 + 48 * double(map->mosaic.edges().size()) : 3.4e5;
+  const double ground = map ? 1.4e6 + 48 * double(map->mosaic.edges().size()) : 4e5;
   return 8 * double(scenario.problem.agents + 1) * (3 * double(frames) + 5) + 32 * double(frames) + ground +
          double(scenario.resolved.size());
 }
 
-void write_skeleton(const std::filesystem::path& path, const scenario::Scenario& scenario,
-                    std::size_t frames) {
-  require_room(path, result_bytes(scenario, frames));
+Placement::Placement(std::int64_t agents, std::size_t frames) {
+  const auto n = std::size_t(agents);
+  datasets_ = {{"agent", {n}, 0, Type::whole},
+               {"boundary", {n + 1}, 0, Type::whole},
+               {"sweep_rate", {n}},
+               {"final_workload", {n}},
+               {"finish_time", {n}},
+               {"time", {frames}},
+               {"y", {frames}},
+               {"energy", {frames}},
+               {"x", {frames, n + 1}},
+               {"workload", {frames, n}},
+               {"swept", {frames, n}}};
+  std::uint64_t offset = Draft::head_bytes;
+  for (Placed& dataset : datasets_) {
+    dataset.offset = offset;
+    offset = dataset.extent().end();
+  }
+}
+
+std::size_t Placement::index_of(std::string_view name) const {
+  const auto found = std::ranges::find(datasets_, name, &Placed::name);
+  if (found == datasets_.end()) throw std::logic_error("no place for " + std::string(name));
+  return found - datasets_.begin();
+}
+
+Placement Placement::shortened(std::size_t frames) const {
+  Placement shorter = *this;
+  for (const char* name : frame_datasets) shorter.datasets_[index_of(name)].shape[0] = frames;
+  return shorter;
+}
+
+Placement Placement::packed() const {
+  Placement moved = *this;
+  for (std::size_t k = index_of("workload"); k < datasets_.size(); ++k)
+    moved.datasets_[k].offset = moved.datasets_[k - 1].extent().end();
+  return moved;
+}
+
+std::uint64_t Placement::key(std::string_view name, std::uint64_t index) const {
+  return (std::uint64_t{index_of(name)} << 58) + index;
+}
+
+KeyedExtent Placement::values_of(std::string_view name) const {
+  return {(*this)[name].extent(), key(name, 0)};
+}
+
+std::vector<KeyedExtent> Placement::frame_values(std::size_t first, std::size_t end) const {
+  std::vector<KeyedExtent> values;
+  for (const char* name : frame_datasets) {
+    const Placed& dataset = (*this)[name];
+    const std::uint64_t width = dataset.shape.size() == 2 ? dataset.shape[1] : 1;
+    values.push_back(
+        {{dataset.offset + sizeof(double) * width * first, sizeof(double) * width * (end - first)},
+         key(name, width * first)});
+  }
+  return values;
+}
+
+std::unique_ptr<Draft> draft_run(const std::filesystem::path& path, const scenario::Scenario& scenario,
+                                 const field::DensityPicture& picture, const Placement& placement) {
   const auto agents = std::size_t(scenario.problem.agents);
-  File file = File::create(path, "run");
+  auto draft = std::make_unique<Draft>(path, "run", placement.datasets());
+  File& file = *draft;
   file.set("scenario", scenario.resolved);
   if (!scenario.fingerprint.empty()) file.set("input_fingerprint", scenario.fingerprint);
-  add_ground(file, scenario.problem.terrain);
+  add_ground(file, scenario.problem.terrain, picture);
   if (scenario.problem.terrain.map) add_map(file, *scenario.problem.terrain.map);
 
-  file.add_axis("time", "time of each frame", frames);
+  file.add_axis("time", "time of each frame", placement.frames());
   file.add_axis("agent", "agent, from the left", agents, Type::whole);
   file.add_axis("boundary", "boundary i lies to the right of agent i; the first and last are the walls",
                 agents + 1, Type::whole);
@@ -102,8 +159,7 @@ void write_skeleton(const std::filesystem::path& path, const scenario::Scenario&
   file.add_dataset("x", "boundary positions at the height y", {"time", "boundary"});
   file.add_dataset("workload", "workload of each agent's subregion so far", {"time", "agent"});
   file.add_dataset("swept", "work done so far", {"time", "agent"});
-  file.close();
-  reserve_blocks(path);
+  return draft;
 }
 
 }  // namespace sweepsim::store

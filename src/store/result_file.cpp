@@ -1,187 +1,235 @@
 #include "sweepsim/store/result_file.hpp"
 
+#include <fcntl.h>
+#include <fmt/core.h>
+
 #include <numeric>
 
 #include "layout.hpp"
 #include "sweepsim/error.hpp"
+#include "sweepsim/parallel/watchdog.hpp"
 #include "sweepsim/store/checkpoint.hpp"
 #include "sweepsim/store/disk.hpp"
-#include "undo_log.hpp"
 
 namespace sweepsim::store {
 namespace {
 
-constexpr const char* partial = ".partial";
-constexpr const char* copy = ".partial.copy";
-constexpr const char* undo = ".partial.undo";
 constexpr std::size_t values_a_call = 1 << 27;  // 1 GiB
 
-/// Copies as much of a dataset as `to` has room for, a few megabytes at a time.
-void copy_dataset(const File& from, File& to, const std::string& name) {
-  constexpr std::size_t most = 1 << 20;
-  const std::vector<std::size_t> shape = to.shape(name);
-  const std::size_t rows = shape.size() == 2 ? shape[0] : 1;
-  const std::size_t columns = shape.back();
-  const std::size_t row_step = std::max<std::size_t>(1, most / (columns + 1));
-  std::vector<double> values(std::min(most, rows * columns));
-  for (std::size_t row = 0; row < rows; row += row_step) {
-    for (std::size_t column = 0; column < columns; column += most) {
-      const Slab slab{column, std::min(most, columns - column), row, std::min(row_step, rows - row)};
-      from.read(name, slab, values.data());
-      to.write(name, slab, values.data());
-    }
+/// Cuts off what lies past the finished file's `size`, and gives back the blocks of its spare frames.
+void trim(const std::filesystem::path& path, const Placement& placement, std::uint64_t size) {
+  const Descriptor file(path, O_WRONLY);
+  file.resize(size);
+  std::uint64_t end = Draft::head_bytes;
+  for (const Placed& dataset : placement.datasets()) {
+    file.punch(end, dataset.offset - end);
+    end = dataset.extent().end();
   }
+}
+
+/// Collective. Copies the datasets that have another place in the target, or all if it is another file.
+void carry_values(const std::filesystem::path& from, const Placement& source, const std::filesystem::path& to,
+                  const Placement& target, parallel::Communicator& comm) {
+  std::vector<Extent> extents;
+  std::vector<std::uint64_t> offsets;
+  for (const Placed& dataset : target.datasets()) {
+    const std::uint64_t offset = source[dataset.name].offset;
+    if (from == to && offset == dataset.offset) continue;
+    extents.push_back({offset, dataset.extent().size});
+    offsets.push_back(dataset.offset);
+  }
+  copy_extents(from, extents, to, offsets, comm);
 }
 
 }  // namespace
 
+ResultFile::Tidier::~Tidier() {
+  try {
+    if (!output.empty() && !has_unfinished_run(output)) discard_unfinished_run(output);
+  } catch (const IoError&) {
+    return;  // the next run at this output tries again
+  }
+}
+
 ResultFile::ResultFile(std::filesystem::path output, const scenario::Scenario& scenario, std::size_t capacity,
-                       std::optional<std::size_t> resumed_frames, parallel::Communicator& comm)
+                       std::optional<StoredFrames> resumed, parallel::Communicator& comm)
     : output_(std::move(output)),
+      path_(partial_of(output_)),
+      tidier_{comm.is_root() ? output_ : ""},
       scenario_(scenario),
       comm_(comm),
       agents_(parallel::block_of(scenario.problem.agents, comm.rank(), comm.size())),
-      capacity_(capacity),
-      frames_(resumed_frames.value_or(0)) {
-  if (!resumed_frames) {
-    parallel::on_root(comm, [&] {
-      discard(output_);
-      try {
-        write_skeleton(beside(output_, partial), scenario, capacity);
-      } catch (const IoError&) {
-        discard(output_);
-        throw;
-      }
-    });
-  }
-  parallel::together(comm, [&] { file_.emplace(File::open(beside(output_, partial), true, &comm)); });
-  if (resumed_frames) return;
-
-  const auto first = std::size_t(agents_.first);
+      placement_(std::make_unique<Placement>(scenario.problem.agents, capacity)),
+      checked_(resumed.value_or(StoredFrames())),
+      frames_(checked_.count) {
+  open(!resumed);
   const auto count = std::size_t(agents_.count);
   std::vector<double> values(count + 1);
-  std::iota(values.begin(), values.end(), double(first));
-  const std::size_t boundaries = count + (agents_.end() == scenario.problem.agents ? 1 : 0);
-  parallel::together(comm, [&] { file().write("boundary", {first, boundaries}, values.data()); });
-  write_by_agent("agent", &values[1]);
-  for (std::size_t i = 0; i < count; ++i) values[i] = scenario.problem.rate(std::int64_t(first + i));
+  std::iota(values.begin(), values.end(), double(agents_.first));
+  write_agents("boundary", count + (agents_.end() == scenario.problem.agents ? 1 : 0), values.data(), true);
+  write_agents("agent", count, &values[1], true);
+  for (std::size_t i = 0; i < count; ++i) values[i] = scenario.problem.rate(agents_.first + std::int64_t(i));
   write_by_agent("sweep_rate", values.data());
 }
 
-ResultFile::~ResultFile() {
-  if (!comm_.is_root() || has_checkpoint(output_)) return;
-  std::error_code ignored;
-  for (const char* suffix : {partial, copy, undo}) std::filesystem::remove(beside(output_, suffix), ignored);
-}
+ResultFile::~ResultFile() = default;
 
-File& ResultFile::file() {
-  if (!file_) throw std::logic_error("the result file is closed");
-  return *file_;
-}
-
-void ResultFile::write_by_agent(const std::string& name, const double* values) {
-  parallel::together(comm_, [&] {
-    file().write(name, {std::size_t(agents_.first), std::size_t(agents_.count)}, values);
+void ResultFile::open(bool is_new) {
+  const double bytes = result_bytes(scenario_, placement_->frames());
+  const parallel::Waiting waiting(parallel::Waiting::set_up + parallel::Waiting::for_disk(bytes));
+  parallel::on_root(comm_, [&] {
+    if (is_new) discard_unfinished_run(output_);
+    require_room(path_, bytes, is_new ? bytes : 0);
+    picture_ = field::picture(scenario_.problem.terrain);
+    const auto draft = draft_run(path_, scenario_, picture_, *placement_);
+    const std::size_t ending_values = placement_->frames() + 3 * scenario_.problem.stripes + 4096;
+    draft->add_bare("spare", "room for what is added when the run ends", {ending_values});
+    const Descriptor file = is_new ? Descriptor::create(path_) : Descriptor(path_, O_RDWR);
+    draft->save(file);
+    file.resize(draft->finish());
   });
+  own_blocks(path_, comm_);
+  file_ = std::make_unique<SharedFile>(path_, true, comm_);
+}
+
+void ResultFile::write_agents(const char* name, std::size_t count, const double* values, bool is_whole) {
+  const std::uint64_t key = placement_->key(name, agents_.first);
+  if (is_whole) {
+    const std::vector<std::int64_t> stored(values, values + count);
+    agents_checksum_ += checksum<std::int64_t>(stored, key);
+  } else {
+    agents_checksum_ += checksum<double>({values, count}, key);
+  }
+  file_->write({{name, {std::size_t(agents_.first), count}, values}});
+}
+
+void ResultFile::write_by_agent(const char* name, const double* values) {
+  write_agents(name, agents_.count, values, false);
 }
 
 void ResultFile::append(const Frames& frames) {
   const std::int64_t agents = scenario_.problem.agents;
   const auto largest_row = std::size_t(parallel::block_of(agents, 0, comm_.size()).count + 1);
   const std::size_t rows_a_call = std::max<std::size_t>(1, values_a_call / largest_row);
-  parallel::together(comm_, [&] {
-    // A rank whose write failed still makes the remaining calls, or the others would wait for it.
-    std::exception_ptr failure;
-    const auto write = [&](const char* name, const Slab& slab, const double* values) {
-      try {
-        file().write(name, slab, values);
-      } catch (const IoError&) {
-        if (!failure) failure = std::current_exception();
-      }
-    };
-    const Slab by_frame{frames_, comm_.is_root() ? frames.count : 0};
-    write("time", by_frame, frames.time);
-    write("y", by_frame, frames.y);
-    write("energy", by_frame, frames.energy);
-    for (std::size_t row = 0; row < frames.count; row += rows_a_call) {
-      Slab slab{std::size_t(agents_.first), std::size_t(agents_.count), frames_ + row,
-                std::min(rows_a_call, frames.count - row), frames.stride};
-      write("workload", slab, frames.workload + row * frames.stride);
-      write("swept", slab, frames.swept + row * frames.stride);
-      slab.columns += agents_.end() == agents ? 1 : 0;
-      write("x", slab, frames.x + row * frames.stride);
-    }
-    if (failure) std::rethrow_exception(failure);
-  });
+  const Slab by_frame{frames_, comm_.is_root() ? frames.count : 0};
+  std::vector<SharedFile::Part> parts{
+      {"time", by_frame, frames.time}, {"y", by_frame, frames.y}, {"energy", by_frame, frames.energy}};
+  for (std::size_t row = 0; row < frames.count; row += rows_a_call) {
+    Slab slab{std::size_t(agents_.first), std::size_t(agents_.count), frames_ + row,
+              std::min(rows_a_call, frames.count - row), frames.stride};
+    parts.push_back({"workload", slab, frames.workload + row * frames.stride});
+    parts.push_back({"swept", slab, frames.swept + row * frames.stride});
+    slab.columns += agents_.end() == agents ? 1 : 0;
+    parts.push_back({"x", slab, frames.x + row * frames.stride});
+  }
+  for (const auto& [name, slab, values] : parts) {
+    const std::size_t width = (*placement_)[name].shape.back();
+    const std::uint64_t first_key = placement_->key(name, slab.row * width + slab.column);
+    for (std::size_t row = 0; row < slab.rows; ++row)
+      frames_checksum_ +=
+          checksum<double>({values + row * slab.stride, slab.columns}, first_key + row * width);
+  }
+  file_->write(parts);
   frames_ += frames.count;
 }
 
-void ResultFile::flush() {
-  parallel::together(comm_, [&] { file().flush(); });
+StoredFrames ResultFile::flush() {
+  file_->flush();
+  const std::uint64_t added = sum_over_ranks(std::exchange(frames_checksum_, 0), comm_);
+  // One rank alone does without MPI-IO, and hears of every failure.
+  if (comm_.size() > 1)
+    require_stored(path_, placement_->frame_values(checked_.count, frames_), added, comm_);
+  checked_ = {frames_, checked_.checksum + added};
+  return checked_;
 }
 
 void ResultFile::close() {
-  parallel::together(comm_, [&] { file().close(); });
-  file_.reset();
+  flush();
+  file_->close();
+  if (comm_.size() == 1) return;
+  std::vector<KeyedExtent> extents;
+  extents.reserve(Placement::agent_datasets.size());
+  for (const char* name : Placement::agent_datasets) extents.push_back(placement_->values_of(name));
+  require_stored(path_, extents, sum_over_ranks(agents_checksum_, comm_), comm_);
 }
 
-/// Contiguous datasets cannot shrink, and chunked ones are not safe with every MPI-IO, so a short run is
-/// copied.
-void ResultFile::publish_copy(std::size_t frames, const Finish& finish) {
-  write_skeleton(beside(output_, copy), scenario_, frames);
-  const File from = File::open(beside(output_, partial), false);
-  File to = File::open(beside(output_, copy), true);
-  for (const char* name : frame_datasets) copy_dataset(from, to, name);
-  for (const char* name : agent_datasets) copy_dataset(from, to, name);
-  finish(to);
-  to.close();
-  replace_file(beside(output_, copy), output_, exists(output_) || has_checkpoint(output_));
+/// On rank 0.
+std::unique_ptr<Draft> ResultFile::finished_draft(const Placement& placement, const Finish& finish) const {
+  Timeline timeline{std::vector<double>(placement.frames())};
+  const Descriptor file(path_, O_RDONLY);
+  if (!file.read((*placement_)["time"].offset, std::as_writable_bytes(std::span(timeline.times))) ||
+      !file.read((*placement_)["energy"].offset,
+                 std::as_writable_bytes(std::span(&timeline.first_energy, 1)))) {
+    fail_cut_off(path_);
+  }
+  auto draft = draft_run(output_, scenario_, picture_, placement);
+  finish(*draft, timeline);
+  return draft;
 }
 
 void ResultFile::publish(const Finish& finish) {
   close();
-  parallel::on_root(comm_, [&] {
-    if (frames_ < capacity_) {
-      publish_copy(frames_, finish);
-    } else {
-      if (has_checkpoint(output_)) save_structure(beside(output_, partial), beside(output_, undo));
-      File whole = File::open(beside(output_, partial), true);
-      finish(whole);
-      whole.close();
-      replace_file(beside(output_, partial), output_, exists(output_) || has_checkpoint(output_));
-    }
-    discard(output_);
+  const parallel::Waiting waiting(parallel::Waiting::for_disk(result_bytes(scenario_, frames_)));
+  // Spare frames stay as holes. If they are most of the file, as after an early collision, it is packed into
+  // the spare part of `x`, which no checkpoint needs.
+  Placement placement = placement_->shortened(frames_);
+  std::unique_ptr<Draft> draft;
+  const bool packs = parallel::root_finds(comm_, [&] {
+    const std::uint64_t room = placement["workload"].offset;
+    if (placement.packed()["swept"].extent().end() < room) draft = finished_draft(placement.packed(), finish);
+    if (draft && draft->finish() <= room) return true;
+    draft = finished_draft(placement, finish);
+    return false;
   });
+  if (packs) placement = placement.packed();
+  carry_values(path_, *placement_, path_, placement, comm_);
+  parallel::on_root(comm_, [&] {
+    const Descriptor file(path_, O_WRONLY);
+    draft->save(file);
+    file.sync();
+  });
+  try {
+    parallel::on_root(comm_, [&] { replace_file(path_, output_, false); });
+  } catch (const IoError& error) {
+    parallel::on_root(comm_, [&] { trim(path_, placement, draft->finish()); });
+    seal(path_, comm_);
+    throw IoError(fmt::format("{}. The run is complete and safe in {}; --resume will put it in place",
+                              error.what(), path_.string()));
+  }
+  parallel::on_root(comm_, [&] {
+    sync_folder_of(output_);
+    discard_unfinished_run(output_);
+    trim(output_, placement, draft->finish());
+  });
+}
+
+void ResultFile::show_copy(const Finish& finish) {
+  // The copy must leave room for the checkpoints to come.
+  const bool shows_frames = parallel::root_finds(comm_, [&] {
+    const double bytes = result_bytes(scenario_, frames_);
+    const auto checkpoint_bytes = double(Descriptor(checkpoints_of(output_).front(), O_RDONLY).size());
+    return bytes <= most_shown_bytes && bytes + 2 * checkpoint_bytes <= free_room(output_);
+  });
+  const Placement placement(scenario_.problem.agents, shows_frames ? frames_ : 0);
+  const parallel::Waiting waiting(parallel::Waiting::for_disk(result_bytes(scenario_, placement.frames())));
+  parallel::on_root(comm_, [&] {
+    const Descriptor copy = Descriptor::create(copy_of(output_));
+    finished_draft(placement, finish)->save(copy);
+    copy.sync();
+  });
+  carry_values(path_, *placement_, copy_of(output_), placement, comm_);
+  parallel::on_root(comm_, [&] { replace_file(copy_of(output_), output_, true); });
 }
 
 void ResultFile::set_aside(bool show, const Finish& finish) {
   close();
-  parallel::on_root(comm_, [&] {
-    if (!show) return;
-    try {
-      publish_copy(result_bytes(scenario_, frames_) <= 8 * values_a_call ? frames_ : 0, finish);
-    } catch (const IoError&) {
-      // The checkpoint is safe, and that is what a stop promises.
-      remove_file(beside(output_, copy));
-    }
-  });
-}
-
-bool ResultFile::recover(const std::filesystem::path& output) {
-  restore_structure(beside(output, partial), beside(output, undo));
+  if (!show) return;
   try {
-    const File file = File::open(beside(output, partial), false);
-    return std::ranges::all_of(frame_datasets,
-                               [&](const char* name) { return file.extent(name).second > 0; });
+    show_copy(finish);
   } catch (const IoError&) {
-    return false;
+    // The checkpoint is safe, and that is what a stop promises.
+    parallel::on_root(comm_, [&] { remove_file(copy_of(output_)); });
   }
-}
-
-void ResultFile::discard(const std::filesystem::path& output) {
-  // Checkpoints go first: one must never outlive its frames.
-  remove_checkpoints(output);
-  for (const char* suffix : {partial, copy, undo, ".partial.undo.new"}) remove_file(beside(output, suffix));
 }
 
 }  // namespace sweepsim::store

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "draft.hpp"
 #include "sweepsim/scenario/document.hpp"
 #include "sweepsim/store/disk.hpp"
 #include "sweepsim/store/reader.hpp"
@@ -74,14 +75,14 @@ void write_contents(const StudyTable& table, File& file) {
 
 void require_length(const File& file, const std::string& name, std::size_t cases) {
   if (file.shape(name) != std::vector{cases})
-    throw IoError(fmt::format("{}: {} has the wrong shape", file.path().string(), name));
+    throw FormatError(fmt::format("{}: {} has the wrong shape", file.path().string(), name));
 }
 
 KeyColumn read_column(const File& file, const std::string& key, std::size_t cases) {
   require_length(file, key, cases);
   try {
     return {.key = key, .numbers = file.read_all(key)};
-  } catch (const IoError&) {  // HDF5 does not convert text to numbers
+  } catch (const FormatError&) {  // HDF5 does not convert text to numbers
     return {.key = key, .texts = file.read_texts(key)};
   }
 }
@@ -147,11 +148,12 @@ std::string StudyTable::varied() const {
 }
 
 void write_study(const StudyTable& table, const std::filesystem::path& draft,
-                 const std::filesystem::path& path) {
+                 const std::filesystem::path& path, bool is_final) {
   try {
-    File file = File::create(draft, "study");
+    Draft file(draft, "study");
     write_contents(table, file);
-    file.close();
+    file.save(Descriptor::create(draft));
+    if (!is_final) seal(draft, *parallel::solo());
   } catch (const IoError&) {
     remove_file(draft);
     throw;
@@ -160,15 +162,20 @@ void write_study(const StudyTable& table, const std::filesystem::path& draft,
 }
 
 StudyTable read_study(const std::filesystem::path& path) {
+  const auto damage = [&](const std::string& sign) {
+    return NotAResult(sign + "; the study's file is damaged");
+  };
+  std::error_code ignored;
+  if (is_regular_file(path, ignored) && is_sealed(path) && !seal_holds(path, *parallel::solo()))
+    throw damage(path.string() + ": its checksum does not match");
   const Reader file(path);
   try {
-    if (file.kind() != "study") throw InputError(fmt::format("{}: this is not a study", path.string()));
+    if (file.kind() != "study") throw NotAResult(fmt::format("{}: this is not a study", path.string()));
     return read_contents(file);
-  } catch (const IoError& error) {
-    throw InputError(fmt::format("{}; the study's file is damaged", error.what()));
+  } catch (const FormatError& error) {
+    throw damage(error.what());
   } catch (const std::bad_variant_access&) {
-    throw InputError(
-        fmt::format("{}: varied is not a list of lists of keys; the study's file is damaged", path.string()));
+    throw damage(path.string() + ": varied is not a list of lists of keys");
   }
 }
 

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cstring>
-#include <fstream>
 
 #include "sweepsim/error.hpp"
 #include "sweepsim/hash.hpp"
@@ -34,37 +33,34 @@ struct Record {
 };
 static_assert(std::is_trivially_copyable_v<Record>);
 
-fs::path folder_of(const fs::path& output) { return beside(output, ".journal"); }
-fs::path table_of(const fs::path& output) { return folder_of(output) / "start.h5"; }
-fs::path draft_of(const fs::path& output) { return folder_of(output) / "draft.h5"; }
+fs::path journal_of(const fs::path& output) { return beside(output, ".journal"); }
+fs::path table_of(const fs::path& output) { return journal_of(output) / "start.h5"; }
+fs::path draft_of(const fs::path& output) { return journal_of(output) / "draft.h5"; }
 
 std::vector<fs::path> logs_of(const fs::path& output) {
   std::vector<fs::path> logs;
   std::error_code error;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder_of(output), error)) {
+  for (const fs::directory_entry& entry : fs::directory_iterator(journal_of(output), error)) {
     if (entry.path().filename().string().starts_with("group-")) logs.push_back(entry.path());
   }
-  if (error) fail_on_disk(folder_of(output), error.value());
+  if (error) fail_on_disk(journal_of(output), error.value());
   return logs;
 }
 
 }  // namespace
 
-bool has_journal(const fs::path& output) {
-  std::error_code ignored;
-  return exists(table_of(output), ignored);
-}
+bool has_journal(const fs::path& output) { return is_there(table_of(output)); }
 
 void start_journal(const fs::path& output, const StudyTable& table) {
   std::error_code error;
-  create_directory(folder_of(output), error);
-  if (error) fail_on_disk(folder_of(output), error.value());
+  create_directory(journal_of(output), error);
+  if (error) fail_on_disk(journal_of(output), error.value());
   // Logs go after the table that has taken them in, but before one that starts afresh.
   if (table.finished() == 0) std::ranges::for_each(logs_of(output), remove_file);
   try {
-    write_study(table, draft_of(output), table_of(output));
+    write_study(table, draft_of(output), table_of(output), false);
   } catch (const IoError&) {
-    fs::remove(folder_of(output), error);  // only if it is empty
+    fs::remove(journal_of(output), error);  // only if it is empty
     throw;
   }
   std::ranges::for_each(logs_of(output), remove_file);
@@ -74,8 +70,9 @@ StudyTable read_journal(const fs::path& output) {
   StudyTable table = read_study(table_of(output));
   std::vector<std::string> records;
   for (const fs::path& log : logs_of(output)) {
-    std::ifstream file(log, std::ios::binary);
-    for (std::string record(sizeof(Record), '\0'); file.read(record.data(), sizeof(Record));)
+    const Descriptor file(log, O_RDONLY);
+    std::string record(sizeof(Record), '\0');
+    for (std::uint64_t at = 0; file.read(at, std::as_writable_bytes(std::span(record))); at += sizeof(Record))
       records.push_back(record);
   }
   enter_records(records, table);
@@ -83,39 +80,36 @@ StudyTable read_journal(const fs::path& output) {
 }
 
 void publish_study(const fs::path& output, const StudyTable& table) {
-  write_study(table, draft_of(output), output);
-  remove_file(table_of(output));
-  std::ranges::for_each(logs_of(output), remove_file);
+  write_study(table, draft_of(output), output, table.is_complete());
+  discard_journal(output);
+}
+
+void discard_journal(const fs::path& output) {
   std::error_code ignored;
-  fs::remove(folder_of(output), ignored);
+  if (!is_directory(journal_of(output), ignored)) return;
+  remove_file(table_of(output));
+  remove_file(draft_of(output));
+  std::ranges::for_each(logs_of(output), remove_file);
+  fs::remove(journal_of(output), ignored);
 }
 
 CaseLog::CaseLog(const fs::path& output, int group, const std::string& definition)
-    : path_(folder_of(output) / ("group-" + std::to_string(group))), seed_(hash_bytes(definition)) {}
+    : path_(journal_of(output) / ("group-" + std::to_string(group))), seed_(hash_bytes(definition)) {}
 
-CaseLog::~CaseLog() {
-  if (descriptor_ >= 0) close(descriptor_);
-}
-
-std::string CaseLog::append(std::int64_t index, const CaseResult& result, double wall_seconds) {
-  if (descriptor_ < 0) descriptor_ = open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-  if (descriptor_ < 0) fail_on_disk(path_, errno);
+void CaseLog::append(std::int64_t index, const CaseResult& result, double wall_seconds) {
   Record record{index, wall_seconds, result};
   record.checksum = record.expected_checksum(seed_);
-  for (std::string_view rest = record.bytes(); !rest.empty();) {
-    const ssize_t written = write(descriptor_, rest.data(), rest.size());
-    if (written < 0 && errno != EINTR) fail_on_disk(path_, errno);
-    if (written > 0) rest.remove_prefix(written);
-  }
+  records_.emplace_back(record.bytes());
+  if (!file_) file_.emplace(path_, O_WRONLY | O_CREAT | O_TRUNC);
+  file_->write((records_.size() - 1) * sizeof(Record), std::as_bytes(std::span(&record, 1)));
   is_synced_ = false;
   sync_if_due();
-  return std::string(record.bytes());
 }
 
 void CaseLog::sync_if_due() {
-  if (is_synced_ || since_sync_.seconds() < seconds_between_syncs) return;
+  if (!file_ || is_synced_ || since_sync_.seconds() < seconds_between_syncs) return;
   // A failure here loses nothing yet: the records also reach the output through memory.
-  is_synced_ = fdatasync(descriptor_) == 0;
+  is_synced_ = fdatasync(file_->number()) == 0;
   since_sync_ = {};
 }
 

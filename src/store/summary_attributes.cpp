@@ -45,4 +45,9 @@ Summary read_summary(const File& file) {
   return summary;
 }
 
+void share(parallel::Communicator& comm, Summary& summary) {
+  comm.broadcast(summary.status, 0);
+  for_each_figure(summary, [&](const char* /*name*/, auto& figure) { parallel::share(comm, figure); });
+}
+
 }  // namespace sweepsim::store

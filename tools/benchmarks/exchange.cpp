@@ -7,7 +7,7 @@
 
 int main() try {
   using namespace sweepsim;
-  parallel::Session session;
+  parallel::Session session(false);
   parallel::Communicator& comm = session.world();
   const model::Problem problem =
       run::load_scenario(SCENARIOS "paper.toml",

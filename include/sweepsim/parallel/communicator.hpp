@@ -3,10 +3,12 @@
 #include <mpi.h>
 
 #include <cstdint>
+#include <cstring>
 #include <functional>
 #include <memory>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "sweepsim/model/neighbours.hpp"
 #include "sweepsim/model/problem.hpp"
@@ -47,5 +49,23 @@ void together(Communicator& comm, const std::function<void()>& work);
 std::string from_root(Communicator& comm, const std::function<std::string()>& work);
 /// Likewise, without a result.
 void on_root(Communicator& comm, const std::function<void()>& work);
+/// Likewise, for a yes or no.
+bool root_finds(Communicator& comm, const std::function<bool()>& work);
+
+/// Collective. Gives all ranks rank 0's plain data.
+template <class Plain>
+requires std::is_trivially_copyable_v<Plain>
+void share(Communicator& comm, Plain& value) {
+  std::string bytes(reinterpret_cast<const char*>(&value), sizeof value);
+  comm.broadcast(bytes, 0);
+  std::memcpy(static_cast<void*>(&value), bytes.data(), sizeof value);
+}
+
+/// Collective. Likewise, for a list of numbers.
+void share(Communicator& comm, std::vector<double>& values);
+
+/// "rank 2 on node17", for messages.
+std::string whereabouts();
+std::string host_name();
 
 }  // namespace sweepsim::parallel

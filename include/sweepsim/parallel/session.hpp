@@ -14,20 +14,18 @@ namespace sweepsim::parallel {
 /// start-up.
 class Session {
  public:
-  Session();
+  /// Threads may slow MPI's messages, so only studies ask for them.
+  explicit Session(bool with_threads);
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
   ~Session();
 
   Communicator& world() { return *world_; }
 
-  /// Throws if Slurm started several tasks and MPI did not join them.
+  /// Throws if the launcher started several tasks and MPI did not join them.
   void require_joined_tasks() const;
   /// Ends every rank, after an error that the others may not have seen.
   [[noreturn]] void abort(int code);
-
-  /// Whether this is the first process, by the launcher's variables alone.
-  static bool is_first_process();
 
  private:
   std::unique_ptr<boost::mpi::environment> environment_;

@@ -16,6 +16,9 @@ struct Footprint {
 
 Footprint footprint(const scenario::Scenario& scenario, int ranks, bool stores_frames = true);
 
+/// The frames that a run's file has room for. A resume finds the earlier frames by this number.
+std::size_t frame_capacity(const scenario::Scenario& scenario);
+
 /// Collective. Throws an InputError if there are more ranks than agents, or the run is too large for the
 /// memory or for `output.max_gigabytes`.
 void require_fit(const scenario::Scenario& scenario, parallel::Communicator& comm, bool stores_frames);

@@ -8,6 +8,7 @@
 
 #include "sweepsim/model/problem.hpp"
 #include "sweepsim/scenario/document.hpp"
+#include "sweepsim/scenario/importer.hpp"
 
 namespace sweepsim::scenario {
 
@@ -30,14 +31,10 @@ struct Scenario {
   std::vector<std::string> warnings;
 };
 
-/// Takes an encoded request to `sweepsim-geo import`, and returns the encoded answer.
-using Importer = std::function<std::string(const std::string& request)>;
-std::string import_with_helper(const std::string& request);
-
 struct ReadOptions {
   std::vector<Entry> overrides;  ///< later ones win
   std::int64_t default_agents = 1;
-  Importer importer = import_with_helper;
+  Importer importer = import_here;
 };
 
 /// Checks `text`, which came from `path`. Throws an InputError at the first mistake. Every rank gets the same

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "sweepsim/scenario/document.hpp"
+#include "sweepsim/scenario/importer.hpp"
 
 namespace sweepsim::scenario {
 
@@ -28,7 +29,7 @@ struct Study {
   /// The varied keys with their values in one case.
   [[nodiscard]] std::vector<Entry> varied(std::int64_t index) const;
   /// All that a case changes in the scenario.
-  [[nodiscard]] std::vector<Entry> overrides(std::int64_t index) const;
+  [[nodiscard]] std::vector<Entry> overrides(std::int64_t index, const Importer& importer) const;
   /// "case 3 (agents.count = 6, partition.gain = 1.5)"
   [[nodiscard]] std::string label(std::int64_t index) const;
   /// TOML of all that decides the results, however it was written.

@@ -8,40 +8,29 @@ namespace sweepsim::store {
 
 /// `path` with `suffix` added to its name.
 std::filesystem::path beside(const std::filesystem::path& path, const std::string& suffix);
+std::filesystem::path folder_of(const std::filesystem::path& path);
+
+/// Throws an IoError if the system cannot tell, lest saved work be taken for absent.
+bool is_there(const std::filesystem::path& path);
 
 /// The file that an output name stands for, with links followed. Throws an InputError unless a regular file
 /// can go there without harm to any of the `inputs`.
 std::filesystem::path usable_output(const std::filesystem::path& output,
                                     const std::vector<std::filesystem::path>& inputs);
 
-/// Throws an IoError with the cause and cure of the system's error `code`.
+/// Throws an IoError with the cause and cure of the system's error `code`, and this rank and host.
 [[noreturn]] void fail_on_disk(const std::filesystem::path& path, int code);
 
-/// Throws an IoError unless a new file of this size can go at `path`.
-void require_room(const std::filesystem::path& path, double bytes);
-/// Claims the blocks of a sparse file, so that a disk that fills up later cannot harm it.
-void reserve_blocks(const std::filesystem::path& path);
+/// The bytes that a new file at `path` could take; infinite if the file system does not say.
+double free_room(const std::filesystem::path& path);
+/// Throws an IoError unless a file of this `size`, of which `new_bytes` are not yet on the disk, can be at
+/// `path`.
+void require_room(const std::filesystem::path& path, double size, double new_bytes);
 
-void sync_file(const std::filesystem::path& path);
 void remove_file(const std::filesystem::path& path);
 /// Atomic. With `durable`, the new contents are on the disk before the old ones go.
 void replace_file(const std::filesystem::path& from, const std::filesystem::path& to, bool durable);
-
-/// Keeps a second run away from one output. The system drops the lock if this process dies.
-class OutputLock {
- public:
-  /// Throws an InputError if another process holds it. A file system without locks is let pass.
-  explicit OutputLock(const std::filesystem::path& output);
-  OutputLock(const OutputLock&) = delete;
-  OutputLock& operator=(const OutputLock&) = delete;
-  ~OutputLock();
-
-  [[nodiscard]] bool is_held() const { return held_; }
-
- private:
-  std::filesystem::path path_;
-  int descriptor_ = -1;
-  bool held_ = false;
-};
+/// Makes a change of name last.
+void sync_folder_of(const std::filesystem::path& path);
 
 }  // namespace sweepsim::store

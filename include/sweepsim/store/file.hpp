@@ -9,7 +9,7 @@
 #include <variant>
 #include <vector>
 
-#include "sweepsim/parallel/communicator.hpp"
+#include "sweepsim/error.hpp"
 
 namespace sweepsim::store {
 
@@ -29,16 +29,21 @@ struct Slab {
   std::size_t stride = 0;  ///< between rows in memory; 0 if they are adjacent
 };
 
-/// A flat HDF5 file with contiguous datasets. Every failure is an IoError that names it.
-///
-/// Only one rank may change a file's structure. When it is opened on a communicator, opening, `write`,
-/// `read`, `flush` and `close` are collective, and a rank with nothing to transfer passes an empty slab.
+/// The system has read a file, but HDF5 or sweepsim cannot make sense of it.
+class FormatError : public IoError {
+ public:
+  using IoError::IoError;
+};
+
+/// A flat HDF5 file with contiguous datasets. Every failure is an IoError that names it. New files are
+/// `Draft`s, and all ranks reach one through a `SharedFile`.
 class File {
  public:
-  /// A new file, marked as sweepsim's, of this `kind`.
-  static File create(const std::filesystem::path& path, const std::string& kind);
-  static File open(const std::filesystem::path& path, bool writable, parallel::Communicator* comm = nullptr);
+  /// For reading, on one rank.
+  static File open(const std::filesystem::path& path);
 
+  /// Takes over HDF5's `id`.
+  File(std::int64_t id, std::filesystem::path path, bool collective = false);
   File(File&& other) noexcept;
   File(const File&) = delete;
   File& operator=(const File&) = delete;
@@ -46,7 +51,7 @@ class File {
   /// Ignores errors; call `close` to see them.
   ~File();
   void close();
-  /// Returns once the numbers written so far are on the disk.
+  /// Empties HDF5's and MPI's buffers.
   void flush();
 
   void set(const std::string& name, const Attribute& value);
@@ -72,7 +77,6 @@ class File {
   void put_texts(const std::string& name, const std::string& description, const std::string& axis,
                  const std::vector<std::string>& values);
 
-  /// Keep one call under 1 GiB.
   void write(const std::string& name, const Slab& slab, const double* values);
   void read(const std::string& name, const Slab& slab, double* values) const;
   [[nodiscard]] std::vector<double> read_all(const std::string& name) const;
@@ -80,12 +84,15 @@ class File {
 
   [[nodiscard]] bool has(const std::string& name) const;
   [[nodiscard]] std::vector<std::size_t> shape(const std::string& name) const;
-  /// The offset and size in bytes of a dataset's values.
-  [[nodiscard]] std::pair<std::uint64_t, std::uint64_t> extent(const std::string& name) const;
+  /// Where a dataset's values begin, in bytes.
+  [[nodiscard]] std::uint64_t offset_of(const std::string& name) const;
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
+ protected:
+  [[nodiscard]] std::int64_t id() const { return id_; }
+  void create_dataset(const std::string& name, const std::vector<std::size_t>& shape, Type type);
+
  private:
-  File(std::int64_t id, std::filesystem::path path, bool collective);
   void transfer(const std::string& name, const Slab& slab, const double* from, double* to) const;
 
   std::int64_t id_;

@@ -8,14 +8,20 @@ namespace sweepsim::store {
 /// A file that the user named, opened by one rank for reading.
 class Reader : public File {
  public:
-  /// Throws an InputError if it is absent, cut off, another program's, or of a newer format.
+  /// Throws one of the two errors below for what the file holds, and an IoError if the system refuses it.
   explicit Reader(const std::filesystem::path& path);
 
   /// "run", "study" or "checkpoint"
   [[nodiscard]] std::string kind() const { return text("kind"); }
 };
 
-/// The InputError for a file that a later release wrote.
+/// The file is absent, damaged or another program's.
+class NotAResult : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+/// A later release wrote the file.
 class NewerFormat : public InputError {
  public:
   using InputError::InputError;

@@ -58,10 +58,11 @@ struct StudyTable {
   [[nodiscard]] std::string varied() const;
 };
 
-/// On one rank. It writes `draft` and renames that, so `path` is whole at every moment.
+/// On one rank. It writes `draft` and renames that, so `path` is whole at every moment. A file that is not
+/// final is going to be resumed from, and gets a checksum.
 void write_study(const StudyTable& table, const std::filesystem::path& draft,
-                 const std::filesystem::path& path);
-/// On one rank. Throws an InputError unless the file is a whole study.
+                 const std::filesystem::path& path, bool is_final);
+/// On one rank. Throws as a `Reader` does, unless the file is a whole study.
 StudyTable read_study(const std::filesystem::path& path);
 
 }  // namespace sweepsim::store

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <optional>
+
 #include "sweepsim/stopwatch.hpp"
+#include "sweepsim/store/descriptor.hpp"
 #include "sweepsim/store/study_file.hpp"
 
 namespace sweepsim::store {
@@ -15,24 +18,24 @@ void start_journal(const std::filesystem::path& output, const StudyTable& table)
 StudyTable read_journal(const std::filesystem::path& output);
 /// On one rank. Writes the output, and then removes the journal.
 void publish_study(const std::filesystem::path& output, const StudyTable& table);
+void discard_journal(const std::filesystem::path& output);
 
 /// One group's file in the journal.
 class CaseLog {
  public:
   CaseLog(const std::filesystem::path& output, int group, const std::string& definition);
-  CaseLog(const CaseLog&) = delete;
-  CaseLog& operator=(const CaseLog&) = delete;
-  ~CaseLog();
 
-  /// Returns the record as written. `wall_seconds` are the study's, over all attempts.
-  std::string append(std::int64_t index, const CaseResult& result, double wall_seconds);
+  /// `wall_seconds` are the study's, over all attempts. The record is kept in memory even if this throws.
+  void append(std::int64_t index, const CaseResult& result, double wall_seconds);
+  [[nodiscard]] const std::vector<std::string>& records() const { return records_; }
   /// Call it now and then: it sends records older than a few seconds to the disk, in case the node dies.
   void sync_if_due();
 
  private:
   std::filesystem::path path_;
   std::uint64_t seed_;
-  int descriptor_ = -1;
+  std::optional<Descriptor> file_;
+  std::vector<std::string> records_;
   bool is_synced_ = true;
   Stopwatch since_sync_;
 };

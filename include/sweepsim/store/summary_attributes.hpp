@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sweepsim/parallel/communicator.hpp"
 #include "sweepsim/store/file.hpp"
 #include "sweepsim/summary.hpp"
 
@@ -8,5 +9,7 @@ namespace sweepsim::store {
 /// In the order shown to users, without the figures that do not exist.
 Attributes to_attributes(const Summary& summary);
 Summary read_summary(const File& file);
+/// Collective. Gives all ranks rank 0's.
+void share(parallel::Communicator& comm, Summary& summary);
 
 }  // namespace sweepsim::store
