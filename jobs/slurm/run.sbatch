@@ -21,16 +21,21 @@ set -u
 usage="usage: sbatch run.sbatch SCENARIO.toml RUN.h5 [--set section.key=VALUE]..."
 command=("$sweepsim" run "${1:?$usage}" -o "${2:?$usage}" --resume "${@:3}")
 
+# Under KillOnBadExit, the first task to stop would have the others killed, and their code would hide its own.
+export SLURM_KILL_BAD_EXIT=0 SLURM_WAIT=${SLURM_WAIT:-60}
+
 # Slurm warns only this shell, which handles a signal only while the launcher is in the background.
+warned=0
+trap 'warned=1; kill -USR1 "${job:-}" 2>/dev/null' USR1
 "${launcher[@]}" "${command[@]}" &
 job=$!
-trap 'kill -USR1 "$job" 2>/dev/null' USR1
+((warned)) && kill -USR1 "$job"
 while kill -0 "$job" 2>/dev/null; do wait "$job"; done
 wait "$job"
 status=$?
 
-# 75 is a stop. 138 is a warning that came while the launcher was still starting.
-if ((status == 75 || status == 138)); then
+# 75 is a stop. A warning that comes while the launcher is still starting ends it by a signal.
+if ((status == 75 || (warned && status > 128))); then
   ((${SLURM_RESTART_COUNT:-0} < most_requeues)) && exec scontrol requeue "$SLURM_JOB_ID"
   echo "Not finished after $most_requeues requeues; submit the job again to go on." >&2
 fi

@@ -1,5 +1,6 @@
 """The job scripts on a real one-node Slurm, which `tools/slurm-local` starts and stops."""
 
+import contextlib
 import json
 import os
 import re
@@ -13,8 +14,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from driver import ROOT, wait_for
 
-ROOT = Path(__file__).parents[2]
 SLURM_LOCAL = ROOT / "tools/slurm-local"
 FOLDER = "my results"
 
@@ -38,16 +39,12 @@ def call(*command, **options):
     return done.stdout
 
 
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-
-
 def sockets_of(pid):
     """The addresses on which a process listens, as the kernel writes them."""
-    mine = {os.path.realpath(link).split("/")[-1] for link in Path(f"/proc/{pid}/fd").iterdir()}
+    mine = set()
+    for link in Path(f"/proc/{pid}/fd").iterdir():
+        with contextlib.suppress(FileNotFoundError):  # a connection may close meanwhile
+            mine.add(os.readlink(link))
     lines = [line for table in Path("/proc/net").glob("tcp*") for line in table.open()]
     rows = [line.split() for line in lines]
     return [row[1] for row in rows if row[3] == "0A" and f"socket:[{row[9]}]" in mine]
@@ -59,13 +56,13 @@ def cluster():
     with tempfile.TemporaryDirectory(prefix="slurm-", dir="/tmp") as name:
         folder = Path(name)
         assert call(SLURM_LOCAL, "start", folder) == f"export SLURM_CONF={folder}/slurm.conf\n"
-        daemons = [int(path.read_text()) for path in folder.glob("*.pid")]
         try:
+            daemons = [int(path.read_text()) for path in folder.glob("*.pid")]
             yield folder
         finally:
             call(SLURM_LOCAL, "stop", folder)
         assert len(daemons) == 3
-        wait_for(lambda: not any(Path(f"/proc/{pid}/exe").exists() for pid in daemons))
+        assert not any(Path(f"/proc/{pid}/exe").exists() for pid in daemons)
 
 
 class Slurm:
@@ -89,7 +86,7 @@ class Slurm:
         return dict(re.findall(r"(\w+)=(\S*)", self("scontrol", "show", "job", job)))
 
     def settle(self, job, states=("COMPLETED", "FAILED")):
-        wait_for(lambda: self.show(job)["JobState"] in (*states, "COMPLETED", "FAILED"))
+        wait_for(lambda: self.show(job)["JobState"] in (*states, "COMPLETED", "FAILED"), pause=0.05)
         details = self.show(job)
         assert details["JobState"] in states, self.log()
         return details
@@ -111,6 +108,7 @@ def stop_and_requeue(program, slurm, script, arguments, sign_of_work):
     wait_for(lambda: list(program.folder.glob(output + sign_of_work)))
     slurm("scancel", "--batch", "--signal=USR1", job)
     assert slurm.settle(job, ["PENDING"])["Restarts"] == "1"
+    assert "Killed" not in slurm.log()
     assert json.loads(program("info", output, "--json").stdout)["status"] == "stopped"
 
     # Slurm refuses a job's new credentials if they date from the second in which it was requeued.
@@ -155,6 +153,21 @@ def test_a_study_is_stopped_and_requeued(program, slurm):
     stop_and_requeue(program, slurm, "study", arguments, ".journal/group-*")
 
 
+def test_a_stop_is_requeued_though_a_task_lingers(program, slurm):
+    # Under KillOnBadExit, Slurm would kill the second task as soon as the first has ended.
+    lingering = program.folder / "lingering"
+    lingering.write_text(
+        f'#!/bin/sh\n"{program.binary}" "$@"\ncode=$?\nsleep $((SLURM_PROCID * 2))\nexit $code\n'
+    )
+    lingering.chmod(0o755)
+    slurm.environment["SWEEPSIM"] = str(lingering)
+    arguments = ["paper.toml", "run.h5", "--max-wall-time", "1ms"]
+    job = slurm.submit("-n2", ROOT / "jobs/slurm/run.sbatch", *arguments)
+    wait_for(lambda: (program.folder / "run.h5").exists())
+    assert slurm.settle(job, ["PENDING"])["Restarts"] == "1"
+    slurm("scancel", job)
+
+
 def test_bad_input_fails_the_job_without_a_requeue(slurm):
     job = slurm.submit("-n2", ROOT / "jobs/slurm/run.sbatch", "absent.toml", "run.h5")
     details = slurm.settle(job)
@@ -169,7 +182,7 @@ def test_without_a_launcher_a_job_is_one_rank(program, slurm):
 
 
 def test_the_wrong_pmi_is_refused(program, slurm):
-    run = 'srun --mpi=none "$SWEEPSIM" run paper.toml -o run.h5'
+    run = 'srun --mpi=none --kill-on-bad-exit=0 "$SWEEPSIM" run paper.toml -o run.h5'
     assert slurm.settle(slurm.submit("-n2", "--wrap", run))["ExitCode"] == "2:0"
     assert slurm.log().count("launch with srun --mpi=pmix") == 1
     assert not list(program.folder.glob("run.h5*"))
