@@ -2,8 +2,12 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 # Sites with another launcher set MPIEXEC_EXECUTABLE, MPIEXEC_NUMPROC_FLAG and MPIEXEC_PREFLAGS.
-set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-                    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none)
+set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_mpi_yield_when_idle=1)
+execute_process(COMMAND ${MPIEXEC_EXECUTABLE} --version OUTPUT_VARIABLE launcher_version ERROR_QUIET)
+if(launcher_version MATCHES "Open ?(MPI|RTE)")
+  set(is_open_mpi ON)
+  list(APPEND MPIEXEC_PREFLAGS --oversubscribe --bind-to none)
+endif()
 
 add_library(sweepsim_test_support STATIC support/support.cpp)
 target_include_directories(sweepsim_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
@@ -14,8 +18,8 @@ target_link_libraries(sweepsim_test_support PUBLIC sweepsim_library sweepsim_opt
                                                    nlohmann_json::nlohmann_json)
 
 file(GLOB serial_sources CONFIGURE_DEPENDS field/*.cpp model/*.cpp theory/*.cpp scenario/*.cpp store/*.cpp run/*.cpp)
-add_executable(sweepsim_tests ${serial_sources})
-target_link_libraries(sweepsim_tests PRIVATE sweepsim_test_support GTest::gtest_main)
+add_executable(sweepsim_tests support/main.cpp ${serial_sources})
+target_link_libraries(sweepsim_tests PRIVATE sweepsim_test_support)
 sweepsim_unify(sweepsim_tests)
 gtest_discover_tests(sweepsim_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 
@@ -31,15 +35,24 @@ endfunction()
 foreach(ranks 1 2 3 5)
   add_mpi_test(mpi.${ranks}_ranks ${ranks})
 endforeach()
-add_mpi_test(mpi.3_ranks_with_romio 3 OMPI_MCA_io=^ompio GTEST_FILTER=*Restart*:*Collision*)
+if(is_open_mpi)
+  add_mpi_test(mpi.3_ranks_with_romio 3 OMPI_MCA_io=^ompio GTEST_FILTER=*Restart*:*Collision*)
+endif()
+
+add_custom_target(unit_tests DEPENDS sweepsim_tests sweepsim_mpi_tests)
+add_subdirectory(fuzz)
 
 # These drive the built programs from Python. tools/setup makes the virtual environment.
+add_library(faulty_system MODULE support/faulty_system.cpp)
+set_target_properties(faulty_system PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 find_program(SWEEPSIM_PYTEST pytest PATHS ${PROJECT_SOURCE_DIR}/build/venv/bin NO_DEFAULT_PATH)
-if(NOT SWEEPSIM_PYTEST)
+if("$ENV{CI}" STREQUAL "true" AND NOT (SWEEPSIM_PYTEST AND TARGET sweepsim-geo))
+  message(FATAL_ERROR "CI must leave out no test, but pytest or GDAL is missing; run tools/setup test")
+elseif(NOT SWEEPSIM_PYTEST)
   message(STATUS "No build/venv, so the tests in Python are left out; tools/test runs them all")
   return()
 endif()
-set(suites tests/cli tests/cluster tests/package tools/analysis)
+set(suites tests/cli tests/disk tests/cluster tests/package tools/analysis)
 if(TARGET sweepsim-geo)
   list(APPEND suites tests/geo)
 endif()

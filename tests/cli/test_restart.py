@@ -3,23 +3,17 @@
 import json
 import os
 import random
-import shutil
 import signal
-import subprocess
 import time
-from pathlib import Path
 
 import h5py
 import pytest
+from driver import contents, descendants, finished, the_error, wait_for
 
 RUN = ["run", "wide.toml", "--set", "agents.count=4000", "--set", "solver.step=0.0004", "--json"]
 RESUME = [*RUN, "-o", "run.h5", "--resume"]
+ENDLESS = ["run", "paper.toml", "-o", "run.h5", "--set", "solver.step=1e-8", "--json"]
 EVERY_BATCH = ["checkpoint.interval=0"]
-
-
-def contents(path):
-    with h5py.File(path) as file:
-        return {name: dataset[...].tobytes() for name, dataset in file.items()}
 
 
 @pytest.fixture
@@ -32,20 +26,10 @@ def finish(program, request):
             request.module.unbroken = contents(program.folder / "unbroken.h5")
         result = program(*RESUME, ranks=ranks)
         assert contents(program.folder / "run.h5") == request.module.unbroken
-        assert [path.name for path in program.folder.glob("run.h5*")] == ["run.h5"]
+        assert program.files("run.h5") == ["run.h5"]
         return result
 
     return resume_and_compare
-
-
-def wait_for(path, process):
-    while not path.exists() and process.poll() is None:
-        time.sleep(0.001)
-
-
-def children(process):
-    tasks = Path(f"/proc/{process.pid}/task")
-    return [int(pid) for path in tasks.glob("*/children") for pid in path.read_text().split()]
 
 
 def stop_early(program, **options):
@@ -65,17 +49,23 @@ def test_one_command_line_serves_every_attempt(program, finish):
 
 
 @pytest.mark.parametrize(
-    ("number", "ranks"), [(signal.SIGUSR1, 2), (signal.SIGUSR1, 0), (signal.SIGINT, 0)]
+    ("numbers", "ranks"),
+    [
+        ([signal.SIGUSR1], 2),
+        ([signal.SIGUSR1], 0),
+        ([signal.SIGINT], 0),
+        ([signal.SIGTERM, signal.SIGTERM], 0),  # as timeout sends them
+    ],
 )
-def test_a_signal_stops_the_run_with_a_checkpoint(program, number, ranks):
-    endless = ["run", "paper.toml", "-o", "run.h5", "--set", "solver.step=1e-8", "--json"]
-    with program.start(*endless, ranks=ranks) as process:
-        wait_for(program.folder / "run.h5.partial", process)
-        assert "another sweepsim" in program(*endless, "--force", code=2).stderr
+def test_a_signal_stops_the_run_with_a_checkpoint(program, numbers, ranks):
+    process = program.start(*ENDLESS, ranks=ranks)
+    wait_for((program.folder / "run.h5.partial").exists, process)
+    assert "another sweepsim" in program(*ENDLESS, "--force", code=2).stderr
+    for number in numbers:
         process.send_signal(number)
-        out, _ = process.communicate(timeout=60)
-    assert process.returncode == 75
-    later = program(*endless, "--resume", "--max-wall-time", "1ms", code=75)
+        time.sleep(0.0005)  # or the kernel would merge them
+    out = finished(process, 75).stdout
+    later = program(*ENDLESS, "--resume", "--max-wall-time", "1ms", code=75)
     assert json.loads(later.stdout)["steps"] > json.loads(out[out.index("{") :])["steps"]
 
 
@@ -95,50 +85,39 @@ def test_a_stopped_run_keeps_the_result_it_is_to_replace(program, finish):
     finish()
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_kills_at_random_moments(program, finish, seed):
-    chance = random.Random(seed)
-    killed = 0
-    for _ in range(6):
-        with program.start(*RESUME, sets=EVERY_BATCH) as process:
-            if chance.random() < 0.5:
-                wait_for(program.folder / "run.h5.checkpoint.new", process)
-                time.sleep(chance.uniform(0, 0.003))
-            else:
-                time.sleep(chance.uniform(0.02, 0.2))
-            process.kill()
-        killed += process.returncode == -signal.SIGKILL
-    assert killed > 0
-    finish(ranks=seed)
-
-
-def test_a_kill_while_the_summary_is_written(program, finish):
-    with program.start(*RESUME, sets=EVERY_BATCH) as process:
-        while not (program.folder / "run.h5.partial.undo").exists() and process.poll() is None:
-            pass
-        process.kill()
-    if (program.folder / "run.h5.partial").exists():
-        with (program.folder / "run.h5.partial").open("r+b") as file:
-            file.write(bytes(1000))  # as a torn write of the header would leave it
-    finish()
-
-
 def test_one_rank_of_three_is_killed(program, finish):
-    with program.start(*RESUME, sets=EVERY_BATCH, ranks=3) as process:
-        wait_for(program.folder / "run.h5.checkpoint", process)
-        os.kill(children(process)[1], signal.SIGKILL)
-        process.communicate(timeout=60)
-    assert process.returncode not in (0, 75)
+    kill = {"FAULTS": "fsync:3:kill", "FAULTY_FILES": ".partial", "FAULTY_RANK": 1}
+    stop_early(program)
+    result = program(*RESUME, sets=EVERY_BATCH, ranks=3, faults=kill, code=None)
+    assert result.returncode not in (0, 75)
     finish(ranks=2)
 
 
-def damage(path, how):
+def test_a_stuck_rank_is_given_up_on(program):
+    process = program.start(*ENDLESS, "--max-silence", "1", ranks=2, sets=EVERY_BATCH)
+    wait_for((program.folder / "run.h5.checkpoint").exists, process)
+    stuck = descendants(process.pid)[-1]
+    os.kill(stuck, signal.SIGSTOP)
+    try:
+        process.wait(timeout=60)
+    finally:
+        os.kill(stuck, signal.SIGKILL)
+    assert process.returncode not in (0, 75)
+    assert "--max-silence allows no more" in the_error(finished(process, None))
+
+
+def flip(path, offset):
     data = bytearray(path.read_bytes())
-    if how == "cut":
-        del data[len(data) // 2 :]
-    else:
-        data[{"header": 100, "state": len(data) // 2}[how]] ^= 0x10
+    data[offset] ^= 0x10
     path.write_bytes(data)
+
+
+def damage(path, how):
+    size = path.stat().st_size
+    if how == "cut":
+        os.truncate(path, size // 2)
+    else:
+        flip(path, {"header": 100, "state": size // 2}[how])
 
 
 @pytest.mark.parametrize("how", ["cut", "header", "state"])
@@ -161,26 +140,35 @@ def test_lost_frames_are_named(program):
     assert ".partial" in program(*RESUME, code=2).stderr
 
 
-@pytest.fixture
-def small_disk(program):
-    disk = program.folder / "disk"
-    disk.mkdir()
-    mount = subprocess.run(["mount", "-t", "tmpfs", "-o", "size=40m", "tmpfs", disk], check=False)
-    if mount.returncode != 0:
-        pytest.skip("mounting a small disk takes root")
-    yield disk
-    subprocess.run(["umount", disk], check=True)
-
-
-def test_a_full_disk_stops_all_ranks_and_loses_nothing(program, finish, small_disk):
-    (program.folder / "run.h5").symlink_to(small_disk / "run.h5")
-    too_many = program(*RESUME, sets=["output.frames=all"], ranks=2, code=1).stderr
-    assert too_many.count("No space left") == 1
-    assert list(small_disk.iterdir()) == []
-
+def test_damaged_frames_fall_back_to_the_checkpoint_before(program, finish):
     stop_early(program)
-    filler = small_disk / "filler"
-    filler.write_bytes(bytes(shutil.disk_usage(small_disk).free))
-    assert program(*RESUME, sets=EVERY_BATCH, ranks=2, code=1).stderr.count("No space left") == 1
-    filler.unlink()
-    finish()
+    stop_early(program)
+    with h5py.File(program.folder / "run.h5") as file:
+        frames = len(file["time"])
+    with h5py.File(program.folder / "run.h5.partial") as file:
+        last_frame = file["swept"].id.get_offset() + 8 * 4000 * (frames - 1)
+    flip(program.folder / "run.h5.partial", last_frame + 99)
+    assert "frames are damaged; going on from the one before it" in finish().stderr
+
+
+@pytest.mark.parametrize("name", ["run.h5.partial", "run.h5.checkpoint"])
+def test_no_flipped_byte_is_ever_published(program, name):
+    run = ["run", "paper.toml", "--set", "output.frames=all", "--set", "solver.step=0.004", "-o"]
+    program(*run, "whole.h5")
+    whole = contents(program.folder / "whole.h5")
+    program(*run, "run.h5", "--max-wall-time", "1ms", code=75)
+    saved = {path: path.read_bytes() for path in program.folder.glob("run.h5*")}
+    used = [at for at, byte in enumerate(saved[program.folder / name]) if byte]
+    codes = set()
+    for offset in random.Random(1).sample(used, 80):
+        for path, data in saved.items():
+            path.write_bytes(data)
+        flip(program.folder / name, offset)
+        result = program(*run, "run.h5", "--resume", code=None)
+        codes.add(result.returncode)
+        if result.returncode == 0:
+            assert contents(program.folder / "run.h5") == whole, offset
+        else:
+            assert "damaged" in the_error(result), offset
+    assert codes <= {0, 2}
+    assert 2 in codes

@@ -4,12 +4,14 @@ import json
 import os
 import pty
 import resource
+import signal
 import subprocess
 
 import h5py
 import numpy as np
 import pytest
 import xarray
+from driver import ROOT
 
 
 def errors(result):
@@ -154,3 +156,13 @@ def test_help_has_examples_and_a_slip_gets_a_suggestion(program):
     assert program("--help", ranks=2).stdout.count("Examples:") == 1
     assert "mpirun -n 5 sweepsim run" in program("run", "--help").stdout
     assert "did you mean run?" in program("rnu", code=2).stderr
+
+
+def test_the_helpers_verdict_holds_where_sigchld_is_ignored(program):
+    def ignore():
+        signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+
+    pond = ["run", ROOT / "jobs/fields/pond.toml", "-o", "pond.h5"]
+    refusal = program(*pond, sets=["region.file=absent.wkt"], preexec_fn=ignore, code=2)
+    assert "absent.wkt (region.file): there is no such file" in refusal.stderr
+    program(*pond, preexec_fn=ignore)

@@ -6,14 +6,13 @@ import re
 import shutil
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+from driver import ROOT, finished, wait_for
 
-ROOT = Path(__file__).parents[2]
 GRID = '[vary]\n"agents.count" = [3, 6, 20]\n"partition.gain" = [0.5, 1.5]\n'
 GAINS = '[vary]\n"partition.gain" = { from = 0.5, to = 2, count = 40 }\n'
 # Ranks that outnumber the cores are slow to exchange, so cases on several ranks take few steps.
@@ -65,18 +64,10 @@ def finished_cases(program):
 
 def interrupt(program, signal_number, when, *flags, **options):
     """Signals the study at a condition, or a count of finished cases. Returns the exit code."""
-    with program.start("study", "study.toml", "-o", "s.h5", *flags, **options) as process:
-        try:
-            deadline = time.monotonic() + 120
-            while not (when() if callable(when) else finished_cases(program) >= when):
-                assert process.poll() is None, process.communicate()
-                assert time.monotonic() < deadline
-                time.sleep(0.05)
-            process.send_signal(signal_number)
-            process.communicate(timeout=120)
-        finally:
-            process.terminate()
-    return process.returncode
+    process = program.start("study", "study.toml", "-o", "s.h5", *flags, **options)
+    wait_for(when if callable(when) else lambda: finished_cases(program) >= when, process, 0.05)
+    process.send_signal(signal_number)
+    return finished(process, None).returncode
 
 
 def test_cases_match_the_reference_values(program):
@@ -221,8 +212,8 @@ def test_a_kill_keeps_the_finished_cases(program):
     study(program, "--resume", ranks=3)
     resumed = read(program.folder / "s.h5")
     assert_same(resumed, read(program.folder / "whole.h5"))
-    finished = np.array(stopped["status"]) != "pending"
-    assert (resumed["wall_seconds"][finished] == stopped["wall_seconds"][finished]).all()
+    done = np.array(stopped["status"]) != "pending"
+    assert (resumed["wall_seconds"][done] == stopped["wall_seconds"][done]).all()
 
     with h5py.File(program.folder / "s.h5") as file:
         assert "gain = 0.5" in file.attrs["scenario"]

@@ -7,6 +7,7 @@ namespace {
 
 std::map<int, long> sends;  // by destination
 long collectives = 0;
+long file_writes = 0;
 
 }  // namespace
 
@@ -23,7 +24,7 @@ COUNTED(MPI_Allreduce, ++collectives, (const void* s, void* r, int n, Type t, MP
 COUNTED(MPI_Reduce, ++collectives, (const void* s, void* r, int n, Type t, MPI_Op op, int root, MPI_Comm c), (s, r, n, t, op, root, c))
 COUNTED(MPI_Allgather, ++collectives, (const void* s, int n, Type t, void* r, int m, Type u, MPI_Comm c), (s, n, t, r, m, u, c))
 COUNTED(MPI_Gather, ++collectives, (const void* s, int n, Type t, void* r, int m, Type u, int root, MPI_Comm c), (s, n, t, r, m, u, root, c))
-COUNTED(MPI_File_write_at_all, ++collectives, (MPI_File f, MPI_Offset o, const void* b, int n, Type t, MPI_Status* s), (f, o, b, n, t, s))
+COUNTED(MPI_File_write_at_all, ++collectives; ++file_writes, (MPI_File f, MPI_Offset o, const void* b, int n, Type t, MPI_Status* s), (f, o, b, n, t, s))
 // clang-format on
 
 namespace sweepsim::test {
@@ -51,6 +52,18 @@ TEST_F(Messages, GoToNeighboursOnlyAndCollectivesAreRare) {
 }
 
 TEST_F(Messages, LargeBlocksSendOnceAWindow) { expect_sends("dense.toml", {"agents.count=1000"}, 157); }
+
+TEST_F(Messages, ACheckpointsWritesDoNotGrowWithItsRows) {
+  const auto writes_to_stop = [&](const std::string& delay) {
+    const run::Options options{
+        .output = shared("run.h5"), .force = true, .stop_requested = [] { return true; }};
+    file_writes = 0;
+    run::simulate(load("paper.toml", {"faults.delay=" + delay}), options, *comm);
+    return file_writes;
+  };
+  EXPECT_EQ(writes_to_stop("0.1"), writes_to_stop("0.001"));
+  EXPECT_EQ(file_writes > 0, comm->size() > 1);
+}
 
 TEST_F(Messages, TheBalancedLawSendsOnceAStep) {
   expect_sends("paper.toml", {"partition.law=balanced", "partition.steps_per_agent=200"}, 2000);

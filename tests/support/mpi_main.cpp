@@ -1,5 +1,6 @@
-#include <gtest/gtest.h>
 #include <mpi.h>
+
+#include "support/no_skips.hpp"
 
 namespace {
 
@@ -27,7 +28,7 @@ int main(int argc, char** argv) {
     delete listeners.Release(listeners.default_result_printer());
     listeners.Append(new FailurePrinter(rank));
   }
-  int failed = RUN_ALL_TESTS();
+  int failed = sweepsim::test::run_all_tests();
   MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
   MPI_Finalize();
   return failed;

@@ -19,6 +19,14 @@ from sweepsim._cli import main
 matplotlib.use("agg")
 
 
+def pytest_sessionfinish(session):
+    """Under CI=true a skipped test is a failure, since it checked nothing."""
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("CI") == "true" and reporter.stats.get("skipped"):
+        reporter.write_line("\nCI=true allows no skipped test", red=True)
+        session.exitstatus = session.exitstatus or pytest.ExitCode.TESTS_FAILED
+
+
 class Simulator:
     """Runs each distinct case once a session."""
 
