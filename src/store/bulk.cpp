@@ -67,7 +67,8 @@ class Share {
 /// A hole reads as at least a sector of zeros.
 bool may_have_holes(const Piece& piece) {
   constexpr std::ptrdiff_t sector_words = 512 / word_bytes;
-  return piece.bytes.size() < piece_bytes || !std::ranges::search_n(piece.words, sector_words, 0U).empty();
+  return piece.bytes.size() < piece_bytes ||
+         std::search_n(piece.words.begin(), piece.words.end(), sector_words, 0U) != piece.words.end();
 }
 
 struct Seal {

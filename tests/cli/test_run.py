@@ -163,6 +163,7 @@ def test_the_helpers_verdict_holds_where_sigchld_is_ignored(program):
         signal.signal(signal.SIGCHLD, signal.SIG_IGN)
 
     pond = ["run", ROOT / "jobs/fields/pond.toml", "-o", "pond.h5"]
-    refusal = program(*pond, sets=["region.file=absent.wkt"], preexec_fn=ignore, code=2)
-    assert "absent.wkt (region.file): there is no such file" in refusal.stderr
+    (program.folder / "empty.wkt").touch()
+    empty = [f"region.file={program.folder / 'empty.wkt'}"]
+    assert "the file is empty" in program(*pond, sets=empty, preexec_fn=ignore, code=2).stderr
     program(*pond, preexec_fn=ignore)
