@@ -14,10 +14,10 @@ target_include_directories(sweepsim_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_D
 target_compile_definitions(sweepsim_test_support PRIVATE SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 # Tests spend their time in the library, and compile much faster without optimisation.
 target_compile_options(sweepsim_test_support PUBLIC -O0)
-target_link_libraries(sweepsim_test_support PUBLIC sweepsim_library sweepsim_options GTest::gtest fmt::fmt
+target_link_libraries(sweepsim_test_support PUBLIC sweepsim_internals GTest::gtest fmt::fmt
                                                    nlohmann_json::nlohmann_json)
 
-file(GLOB serial_sources CONFIGURE_DEPENDS field/*.cpp model/*.cpp theory/*.cpp scenario/*.cpp store/*.cpp run/*.cpp)
+file(GLOB serial_sources CONFIGURE_DEPENDS formula/*.cpp integrals/*.cpp model/*.cpp stepping/*.cpp theory/*.cpp scenario/*.cpp store/*.cpp run/*.cpp)
 add_executable(sweepsim_tests support/main.cpp ${serial_sources})
 target_link_libraries(sweepsim_tests PRIVATE sweepsim_test_support)
 sweepsim_unify(sweepsim_tests)

@@ -2,15 +2,16 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/text.hpp"
 #include "commands.hpp"
+#include "integrals/survey.hpp"
 #include "messages.hpp"
+#include "run/footprint.hpp"
+#include "run/run.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/run/footprint.hpp"
-#include "sweepsim/run/run.hpp"
-#include "sweepsim/text.hpp"
-#include "sweepsim/theory/guarantees.hpp"
-#include "sweepsim/theory/spectrum.hpp"
-#include "sweepsim/theory/stability.hpp"
+#include "theory/guarantees.hpp"
+#include "theory/spectrum.hpp"
+#include "theory/stability.hpp"
 
 namespace sweepsim::cli {
 namespace {

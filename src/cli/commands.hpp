@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "sweepsim/parallel/communicator.hpp"
-#include "sweepsim/stopwatch.hpp"
+#include "base/stopwatch.hpp"
+#include "parallel/communicator.hpp"
 
 namespace sweepsim::cli {
 

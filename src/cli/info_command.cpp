@@ -2,12 +2,12 @@
 
 #include "messages.hpp"
 #include "report.hpp"
+#include "store/disk.hpp"
+#include "store/reader.hpp"
+#include "store/study_journal.hpp"
+#include "store/summary_attributes.hpp"
+#include "store/unfinished_run.hpp"
 #include "study_report.hpp"
-#include "sweepsim/store/disk.hpp"
-#include "sweepsim/store/reader.hpp"
-#include "sweepsim/store/study_journal.hpp"
-#include "sweepsim/store/summary_attributes.hpp"
-#include "sweepsim/store/unfinished_run.hpp"
 
 namespace sweepsim::cli {
 namespace {

@@ -2,13 +2,13 @@
 
 #include <CLI/CLI.hpp>
 
+#include "base/text.hpp"
 #include "commands.hpp"
 #include "messages.hpp"
+#include "parallel/launcher.hpp"
+#include "parallel/session.hpp"
 #include "stopping.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/parallel/launcher.hpp"
-#include "sweepsim/parallel/session.hpp"
-#include "sweepsim/text.hpp"
 #include "sweepsim/version.hpp"
 
 namespace sweepsim::cli {
@@ -18,7 +18,7 @@ using Command = std::function<ExitCode(parallel::Communicator&)>;
 
 constexpr const char* examples = R"(Examples:
   mpirun -n 5 sweepsim run paper.toml -o paper.h5
-  sweepsim run paper.toml -o big.h5 --set agents.count=200 --set partition.law=balanced
+  sweepsim run paper.toml -o team.h5 --set agents.count=8 --set partition.gain=0.5
   sweepsim info paper.h5 --json
 
 Exit codes: 0 done, 1 failure, 2 bad input, 3 collision or divergence, 75 stopped and resumable.)";

@@ -10,7 +10,7 @@
 #include <filesystem>
 #include <utility>
 
-#include "sweepsim/text.hpp"
+#include "base/text.hpp"
 
 namespace sweepsim::cli {
 namespace {

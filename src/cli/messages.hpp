@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "sweepsim/stopwatch.hpp"
+#include "base/stopwatch.hpp"
 
 namespace sweepsim::cli {
 

@@ -7,10 +7,11 @@
 
 #include "commands.hpp"
 #include "messages.hpp"
-#include "sweepsim/scenario/document.hpp"
-#include "sweepsim/scenario/geo_helper.hpp"
-#include "sweepsim/store/disk.hpp"
-#include "sweepsim/store/reader.hpp"
+#include "model/steering.hpp"
+#include "scenario/document.hpp"
+#include "scenario/geo_helper.hpp"
+#include "store/disk.hpp"
+#include "store/reader.hpp"
 
 namespace sweepsim::cli {
 namespace {
@@ -38,9 +39,10 @@ std::size_t check_run(const store::Reader& file) {
   if (file.kind() != "run") throw refusal("this is a " + file.kind() + "; name the result of one run");
   const std::string status = file.attribute("status") ? file.text("status") : "stopped";
   if (status != "completed") {
-    throw refusal(
-        fmt::format("the run's status is {}, so the region is not shared out; {}", status,
-                    status == "stopped" ? "finish it with --resume" : "try partition.law = \"balanced\""));
+    throw refusal(fmt::format("the run's status is {}, so the region is not shared out; {}", status,
+                              status == "stopped"
+                                  ? "finish it with --resume"
+                                  : "try partition.law = \"" + model::robust_law().name + "\""));
   }
   const std::size_t agents = file.shape("agent").front();
   if (agents > most_agents) {

@@ -5,9 +5,10 @@
 #include <map>
 #include <nlohmann/json.hpp>
 
-#include "sweepsim/field/simd.hpp"
-#include "sweepsim/store/summary_attributes.hpp"
-#include "sweepsim/text.hpp"
+#include "base/text.hpp"
+#include "formula/simd.hpp"
+#include "model/steering.hpp"
+#include "store/summary_attributes.hpp"
 
 namespace sweepsim::cli {
 namespace {
@@ -31,9 +32,11 @@ void print_collision(const Summary& summary, Keys& keys) {
   fmt::print("Collision: the strip of agent {} closed at t = {:.6g}, when {}.\n", agent, summary.end_time,
              sides);
   if (at_wall && keys["partition.follow_walls"] != "true") {
-    fmt::print("  Try --set partition.follow_walls=true, --set partition.law=balanced, or fewer agents.\n");
+    fmt::print("  Try --set partition.follow_walls=true, --set partition.law={}, or fewer agents.\n",
+               model::robust_law().name);
   } else {
-    fmt::print("  Try a lower partition.gain, a shorter solver.step, or --set partition.law=balanced.\n");
+    fmt::print("  Try a lower partition.gain, a shorter solver.step, or --set partition.law={}.\n",
+               model::robust_law().name);
   }
 }
 

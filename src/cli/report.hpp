@@ -3,8 +3,8 @@
 #include <string>
 
 #include "commands.hpp"
-#include "sweepsim/run/run.hpp"
-#include "sweepsim/store/file.hpp"
+#include "run/run.hpp"
+#include "store/file.hpp"
 
 namespace sweepsim::cli {
 

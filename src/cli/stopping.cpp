@@ -8,10 +8,10 @@
 #include <csignal>
 #include <map>
 
+#include "base/text.hpp"
 #include "messages.hpp"
+#include "parallel/launcher.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/parallel/launcher.hpp"
-#include "sweepsim/text.hpp"
 
 namespace sweepsim::cli {
 namespace {

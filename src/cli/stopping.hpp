@@ -4,7 +4,7 @@
 #include <string>
 
 #include "commands.hpp"
-#include "sweepsim/parallel/watchdog.hpp"
+#include "parallel/watchdog.hpp"
 
 namespace sweepsim::cli {
 

@@ -1,9 +1,9 @@
 #include "commands.hpp"
 #include "messages.hpp"
+#include "run/study.hpp"
 #include "stopping.hpp"
 #include "study_report.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/run/study.hpp"
 
 namespace sweepsim::cli {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sweepsim/text.hpp"
+#include "base/text.hpp"
 
 namespace sweepsim::cli {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sweepsim/store/study_file.hpp"
+#include "store/study_file.hpp"
 
 namespace sweepsim::cli {
 

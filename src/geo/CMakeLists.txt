@@ -1,6 +1,4 @@
 # GDAL loads over a hundred libraries, a serial HDF5 among them, so it lives in a program of its own.
-find_package(Boost REQUIRED)
-find_package(fmt REQUIRED)
 find_package(GDAL REQUIRED)
 find_package(GEOS 3.10 CONFIG REQUIRED)
 find_package(Iconv REQUIRED)
@@ -24,11 +22,9 @@ add_executable(
   route_files.cpp
   shape.cpp
   text.cpp
-  voronoi.cpp
-  ../text.cpp)
-target_include_directories(sweepsim-geo PRIVATE ../../include)
+  voronoi.cpp)
 target_compile_features(sweepsim-geo PRIVATE cxx_std_20)
-target_link_libraries(sweepsim-geo PRIVATE Boost::headers fmt::fmt GDAL::GDAL GEOS::geos_c Iconv::Iconv
+target_link_libraries(sweepsim-geo PRIVATE sweepsim_base GDAL::GDAL GEOS::geos_c Iconv::Iconv
                                            nlohmann_json::nlohmann_json)
 if(TARGET sweepsim_options)
   target_link_libraries(sweepsim-geo PRIVATE sweepsim_options)

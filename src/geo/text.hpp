@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "base/text.hpp"
 #include "messages.hpp"
-#include "sweepsim/text.hpp"
 
 namespace sweepsim::geo {
 

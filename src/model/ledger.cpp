@@ -1,6 +1,6 @@
-#include "sweepsim/model/ledger.hpp"
+#include "ledger.hpp"
 
-#include "sweepsim/model/law.hpp"
+#include "steering.hpp"
 
 namespace sweepsim::model {
 
@@ -8,7 +8,7 @@ Ledger::Ledger(const Problem& problem, AgentRange agents)
     : problem_(problem),
       agents_(agents),
       gathered_(Eigen::ArrayXXd::Zero(agents.count + 1,
-                                      law_named(problem.law).sweeps_by_stripes ? problem.stripes : 0)) {
+                                      law_spec(problem.law).sweeps_by_stripes ? problem.stripes : 0)) {
   starts_.reserve(stripes() + 1);
 }
 

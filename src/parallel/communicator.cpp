@@ -1,4 +1,4 @@
-#include "sweepsim/parallel/communicator.hpp"
+#include "communicator.hpp"
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -8,7 +8,7 @@
 #include <new>
 
 #include "sweepsim/error.hpp"
-#include "sweepsim/parallel/watchdog.hpp"
+#include "watchdog.hpp"
 
 namespace sweepsim::parallel {
 namespace {
@@ -20,6 +20,10 @@ class Solo final : public Communicator {
   void finish_exchange() override {}
   void start_exchange(const double* /*to_left*/, const double* /*to_right*/, double* /*from_left*/,
                       double* /*from_right*/, std::size_t /*count*/) override {}
+  void pass_along(std::span<double> sums, std::span<double> totals) override {
+    std::ranges::copy(sums, totals.begin());
+    std::ranges::fill(sums, 0);
+  }
   void all_reduce(std::span<double> /*values*/, Reduce /*how*/) override {}
   void broadcast(std::string& /*bytes*/, int /*root*/) override {}
   int ranks_on_node() override { return 1; }

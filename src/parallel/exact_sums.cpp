@@ -1,16 +1,15 @@
-#include "sweepsim/parallel/exact_sums.hpp"
+#include "exact_sums.hpp"
 
 #include <Eigen/Core>
 
-#include "sweepsim/field/simd.hpp"
+#include "base/limbs.hpp"
+#include "formula/simd.hpp"
 
 namespace sweepsim::parallel {
 namespace {
 
-constexpr std::size_t limbs = 3;
+constexpr std::size_t limbs = Limbs::count;
 
-/// Splits each term, scaled to at most 1, into multiples of 2^-26, 2^-52 and 2^-78. Up to 2^27 of each kind
-/// add up without rounding, so their order does not matter.
 SWEEPSIM_VECTORISED void add_limbs(std::span<const double> values, double centre, double scale, bool squared,
                                    double* out) {
   double high = 0;
@@ -21,20 +20,13 @@ SWEEPSIM_VECTORISED void add_limbs(std::span<const double> values, double centre
 #pragma omp simd reduction(+ : high, middle, low)
   for (std::size_t i = 0; i < values.size(); ++i) {
     const double scaled = (value[i] - centre) * scale;
-    const double term = scaled * (weight * scaled + (1 - weight));
-    const double first = (term + 0x1.8p26) - 0x1.8p26;
-    const double second = ((term - first) + 0x1.8p0) - 0x1.8p0;
-    high += first;
-    middle += second;
-    low += ((term - first - second) + 0x1.8p-26) - 0x1.8p-26;
+    const Limbs term = Limbs::of(scaled * (weight * scaled + (1 - weight)));
+    high += term.high;
+    middle += term.middle;
+    low += term.low;
   }
-  out[0] = high;
-  out[1] = middle;
-  out[2] = low;
+  Limbs{high, middle, low}.store(out);
 }
-
-/// A power of two that brings `largest` to below 1.
-double scale_for(double largest) { return largest > 1e-290 ? std::ldexp(1, -std::ilogb(largest) - 1) : 1; }
 
 }  // namespace
 
@@ -52,13 +44,13 @@ std::vector<Moments> exact_moments(Communicator& comm, const std::vector<std::sp
   for (const bool squared : {false, true}) {
     const auto centre = [&](std::size_t k) { return squared ? moments[k].sum / double(total_count) : 0; };
     const auto scale = [&](std::size_t k) {
-      return scale_for(std::max(extremes[2 * k] - centre(k), extremes[2 * k + 1] + centre(k)));
+      return Limbs::scale_for(std::max(extremes[2 * k] - centre(k), extremes[2 * k + 1] + centre(k)));
     };
     for (std::size_t k = 0; k < rows.size(); ++k)
       add_limbs(rows[k], centre(k), scale(k), squared, &sums[limbs * k]);
     comm.all_reduce(sums, Reduce::sum);
     for (std::size_t k = 0; k < rows.size(); ++k) {
-      const double total = (sums[limbs * k] + (sums[limbs * k + 1] + sums[limbs * k + 2])) / scale(k);
+      const double total = Limbs::at(&sums[limbs * k]).value() / scale(k);
       (squared ? moments[k].spread : moments[k].sum) = squared ? total / scale(k) : total;
     }
   }

@@ -1,10 +1,10 @@
-#include "sweepsim/parallel/groups.hpp"
+#include "groups.hpp"
 
 #include <boost/mpi/environment.hpp>
 #include <boost/mpi/exception.hpp>
 
 #include "sweepsim/error.hpp"
-#include "sweepsim/parallel/watchdog.hpp"
+#include "watchdog.hpp"
 
 namespace sweepsim::parallel {
 

@@ -1,4 +1,4 @@
-#include "sweepsim/parallel/launcher.hpp"
+#include "launcher.hpp"
 
 #include <fmt/core.h>
 #include <mpi.h>

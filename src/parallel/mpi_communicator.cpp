@@ -4,8 +4,8 @@
 #include <boost/mpi/communicator.hpp>
 #include <boost/mpi/operations.hpp>
 
-#include "sweepsim/parallel/communicator.hpp"
-#include "sweepsim/parallel/watchdog.hpp"
+#include "communicator.hpp"
+#include "watchdog.hpp"
 
 namespace sweepsim::parallel {
 namespace {
@@ -36,6 +36,27 @@ class MpiCommunicator final : public Communicator {
     const Waiting waiting;
     if (posted_ > 0) BOOST_MPI_CHECK_RESULT(MPI_Waitall, (posted_, requests_.data(), MPI_STATUSES_IGNORE));
     posted_ = 0;
+  }
+
+  void pass_along(std::span<double> sums, std::span<double> totals) override {
+    const Waiting waiting;
+    const int count = int(sums.size());
+    const int left = rank_ > 0 ? rank_ - 1 : MPI_PROC_NULL;
+    const int right = rank_ + 1 < size_ ? rank_ + 1 : MPI_PROC_NULL;
+    const auto receive = [&](int peer, std::span<double> values) {
+      BOOST_MPI_CHECK_RESULT(MPI_Recv, (values.data(), count, MPI_DOUBLE, peer, 0, comm_, MPI_STATUS_IGNORE));
+    };
+    const auto send_totals = [&](int peer) {
+      if (peer != MPI_PROC_NULL)
+        BOOST_MPI_CHECK_RESULT(MPI_Send, (totals.data(), count, MPI_DOUBLE, peer, 0, comm_));
+    };
+    std::ranges::copy(sums, totals.begin());
+    std::ranges::fill(sums, 0);
+    receive(left, sums);
+    std::ranges::transform(sums, totals, totals.begin(), std::plus<>());
+    send_totals(right);
+    receive(right, totals);
+    send_totals(left);
   }
 
   void all_reduce(std::span<double> values, Reduce how) override {

@@ -1,11 +1,11 @@
-#include "sweepsim/parallel/session.hpp"
+#include "session.hpp"
 
 #include <boost/mpi/environment.hpp>
 #include <cstdlib>
 
+#include "launcher.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/parallel/launcher.hpp"
-#include "sweepsim/parallel/watchdog.hpp"
+#include "watchdog.hpp"
 
 namespace sweepsim::parallel {
 
@@ -15,7 +15,10 @@ Session::Session(bool with_threads) {
     return;
   }
   // On one node, looking for network hardware only costs time. A user's own choice stays.
-  if (launcher::keeps_to_one_node()) setenv("OMPI_MCA_pml", "ob1", 0);
+  if (launcher::keeps_to_one_node()) {
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self,vader", 0);
+  }
   const Waiting waiting(Waiting::set_up);
   namespace threading = boost::mpi::threading;
   environment_ = std::make_unique<boost::mpi::environment>(

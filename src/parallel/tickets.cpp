@@ -1,9 +1,9 @@
-#include "sweepsim/parallel/tickets.hpp"
+#include "tickets.hpp"
 
 #include <boost/mpi/environment.hpp>
 #include <boost/mpi/exception.hpp>
 
-#include "sweepsim/parallel/watchdog.hpp"
+#include "watchdog.hpp"
 
 namespace sweepsim::parallel {
 namespace {

@@ -1,4 +1,4 @@
-#include "sweepsim/parallel/watchdog.hpp"
+#include "watchdog.hpp"
 
 #include <algorithm>
 #include <atomic>

@@ -2,13 +2,13 @@
 
 #include <fmt/core.h>
 
-#include "sweepsim/parallel/watchdog.hpp"
-#include "sweepsim/run/footprint.hpp"
-#include "sweepsim/store/disk.hpp"
-#include "sweepsim/store/reader.hpp"
-#include "sweepsim/store/released_partial.hpp"
-#include "sweepsim/store/study_journal.hpp"
-#include "sweepsim/store/summary_attributes.hpp"
+#include "footprint.hpp"
+#include "parallel/watchdog.hpp"
+#include "store/disk.hpp"
+#include "store/reader.hpp"
+#include "store/released_partial.hpp"
+#include "store/study_journal.hpp"
+#include "store/summary_attributes.hpp"
 
 namespace sweepsim::run {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "sweepsim/run/run.hpp"
-#include "sweepsim/store/checkpoint.hpp"
-#include "sweepsim/store/output_lock.hpp"
+#include "run.hpp"
+#include "store/checkpoint.hpp"
+#include "store/output_lock.hpp"
 
 namespace sweepsim::run {
 

@@ -1,8 +1,9 @@
+#include "integrals/survey.hpp"
+#include "parallel/exact_sums.hpp"
+#include "parallel/watchdog.hpp"
 #include "simulation.hpp"
-#include "sweepsim/parallel/exact_sums.hpp"
-#include "sweepsim/parallel/watchdog.hpp"
-#include "sweepsim/store/summary_attributes.hpp"
-#include "sweepsim/theory/envelope.hpp"
+#include "store/summary_attributes.hpp"
+#include "theory/envelope.hpp"
 
 namespace sweepsim::run {
 namespace {
@@ -49,9 +50,9 @@ store::ResultFile::Finish Simulation::finishing(Summary& summary) {
 
 Summary Simulation::complete() {
   if (ledger_->stripes() > 0) recorder_->flush();  // closes the last stripes
-  const double* workload = block_->column(model::workload_column);
+  const double* workload = block_->column(stepping::workload_column);
   std::vector<double> finish_times(agents_.count);
-  ledger_->finish_times(workload, block_->column(model::lag_column), finish_times.data());
+  ledger_->finish_times(workload, block_->column(stepping::lag_column), finish_times.data());
   double sweep_time = std::ranges::max(finish_times);
   comm_.all_reduce({&sweep_time, 1}, parallel::Reduce::max);
   const double total =
@@ -84,9 +85,9 @@ Summary Simulation::unfinished(const std::string& status, double time) {
   return {.status = status, .steps = block_->step(), .total_workload = total, .end_time = time};
 }
 
-Summary Simulation::end_at_mishap(double time) {
+Summary Simulation::end_early(double time) {
   // Of the ranks that met it at that very time, the one with the lowest agent speaks.
-  const model::Mishap mine = block_->mishap();
+  const model::EarlyEnd mine = block_->early_end();
   double negated_agent = mine.time == time ? -double(mine.agent) : -field::infinity;
   comm_.all_reduce({&negated_agent, 1}, parallel::Reduce::max);
   const auto agent = std::int64_t(-negated_agent);
@@ -101,7 +102,7 @@ Summary Simulation::end_at_mishap(double time) {
     block_->rewind();
     block_->advance(step, recorder_->plan(block_->step(), step));
     recorder_->commit();
-    recorder_->record_mishap(*block_, time, diverged);
+    recorder_->record_early_end(*block_, time, diverged);
     recorder_->flush();
   }
   Summary summary = unfinished(diverged ? "diverged" : "collision", time);

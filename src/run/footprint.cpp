@@ -1,15 +1,16 @@
-#include "sweepsim/run/footprint.hpp"
+#include "footprint.hpp"
 
 #include <fmt/core.h>
 #include <sys/resource.h>
 
 #include <fstream>
 
+#include "base/text.hpp"
+#include "ground/field_map.hpp"
+#include "model/steering.hpp"
+#include "stepping/block.hpp"
+#include "store/result_file.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/model/block.hpp"
-#include "sweepsim/model/law.hpp"
-#include "sweepsim/store/result_file.hpp"
-#include "sweepsim/text.hpp"
 
 namespace sweepsim::run {
 namespace {
@@ -55,23 +56,23 @@ double memory_of_process() {
 Footprint footprint(const scenario::Scenario& scenario, int ranks, bool stores_frames) {
   const model::Problem& problem = scenario.problem;
   const std::int64_t steps = model::TimeGrid(problem).steps();
-  const std::int64_t stripes = model::law_named(problem.law).sweeps_by_stripes ? problem.stripes : 0;
+  const std::int64_t stripes = model::law_spec(problem.law).sweeps_by_stripes ? problem.stripes : 0;
   const std::int64_t frames = stores_frames ? scenario.frames : 0;
   Footprint need{.largest_block = parallel::block_of(problem.agents, 0, ranks).count,
                  .tail_frames = std::clamp<std::int64_t>(frames / 4, 1, 50)};
 
-  // One window's frames must fit, and so must the two steps on either side of a collision.
+  // One window's frames must fit.
   const auto in_a_window = [&](std::int64_t spread_evenly) {
     return spread_evenly == 0 ? 0 : model::window_steps * spread_evenly / steps + 1;
   };
   const std::int64_t fewest =
-      std::clamp<std::int64_t>(in_a_window(frames) + in_a_window(stripes), 2, model::window_steps);
+      std::clamp<std::int64_t>(in_a_window(frames) + in_a_window(stripes), 1, model::window_steps);
   const double row_bytes = 8 * double(need.largest_block + 1);
   const std::int64_t all = frames + need.tail_frames + stripes;
   need.buffered_frames = std::max(
       fewest, std::min({all, std::int64_t(frame_buffer_bytes / (3 * row_bytes)), std::int64_t{65536}}));
 
-  const std::int64_t arrays = 3 * model::state_columns(problem) + 3 * need.buffered_frames + stripes + 2;
+  const std::int64_t arrays = 2 * stepping::state_columns(problem) + 3 * need.buffered_frames + stripes + 1;
   const double map_bytes = problem.terrain.map ? 150 * double(problem.terrain.map->mosaic.edges().size()) : 0;
   need.memory_per_rank = program_bytes + map_bytes + row_bytes * double(arrays);
   need.file_bytes = stores_frames ? store::result_bytes(scenario, frames + need.tail_frames) : 0;

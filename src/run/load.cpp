@@ -1,7 +1,7 @@
 #include "attempt.hpp"
-#include "sweepsim/field/simd.hpp"
-#include "sweepsim/parallel/watchdog.hpp"
-#include "sweepsim/run/run.hpp"
+#include "formula/simd.hpp"
+#include "parallel/watchdog.hpp"
+#include "run.hpp"
 
 namespace sweepsim::run {
 

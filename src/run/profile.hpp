@@ -1,11 +1,11 @@
 #pragma once
 
-#include "sweepsim/run/run.hpp"
+#include "run.hpp"
 
 namespace sweepsim::run {
 
 /// Where one rank's time went. It stands between the block and the communicator, to time the exchanges.
-class Profile final : public model::Neighbours {
+class Profile final : public stepping::Neighbours {
  public:
   Profile(bool enabled, parallel::Communicator& comm) : enabled_(enabled), comm_(comm) {}
 
@@ -17,6 +17,10 @@ class Profile final : public model::Neighbours {
 
   void finish_exchange() override {
     timed(enabled_ ? &waiting : nullptr, [&] { comm_.finish_exchange(); });
+  }
+
+  void pass_along(std::span<double> sums, std::span<double> totals) override {
+    timed(enabled_ ? &waiting : nullptr, [&] { comm_.pass_along(sums, totals); });
   }
 
   /// Collective. What the parts leave of `total` went into the law and the integrator.

@@ -1,6 +1,6 @@
 #include "recorder.hpp"
 
-#include "sweepsim/parallel/exact_sums.hpp"
+#include "parallel/exact_sums.hpp"
 
 namespace sweepsim::run {
 namespace {
@@ -31,23 +31,23 @@ Recorder::Recorder(const scenario::Scenario& scenario, model::Ledger& ledger, st
   planned_.reserve(need_.buffered_frames);
 }
 
-model::Sample Recorder::sample_in(std::size_t slot, std::int64_t step) {
+stepping::Sample Recorder::sample_in(std::size_t slot, std::int64_t step) {
   const auto column = Eigen::Index(slot);
   return {step, &positions_(0, column), &workloads_(0, column), &lags_(0, column)};
 }
 
-void Recorder::push_frame(const model::Block& block, double time) {
+void Recorder::push_frame(const stepping::Block& block, double time) {
   if (std::int64_t(committed_) == need_.buffered_frames) flush();
   entries_.resize(committed_);
   block.copy_state(sample_in(committed_++, 0));
   entries_.push_back({time, true});
 }
 
-void Recorder::record_start(const model::Block& block) {
+void Recorder::record_start(const stepping::Block& block) {
   if (file_ != nullptr) push_frame(block, 0);
 }
 
-std::span<const model::Sample> Recorder::plan(std::int64_t from, std::int64_t& to) {
+std::span<const stepping::Sample> Recorder::plan(std::int64_t from, std::int64_t& to) {
   entries_.resize(committed_);
   planned_.clear();
   for (std::int64_t step = from;;) {
@@ -73,23 +73,25 @@ std::span<const model::Sample> Recorder::plan(std::int64_t from, std::int64_t& t
 
 void Recorder::commit() { committed_ = entries_.size(); }
 
-void Recorder::record_mishap(model::Block& block, double time, bool diverges) {
+void Recorder::record_early_end(stepping::Block& block, double time, bool diverges) {
   flush();
   const std::int64_t step = block.step();
   const bool step_is_stored = step == 0 || next_end(grid_, step - 1, frames_ - 1) == step;
   if (file_ == nullptr || (step_is_stored && time <= grid_.time(step))) return;
   push_frame(block, time);
   if (diverges) return;
-  const model::Sample after = sample_in(1, step + 1);
-  block.advance(step + 1, {&after, 1});
+  block.advance(step + 1, {});
   const double share = (time - grid_.time(step)) / (grid_.time(step + 1) - grid_.time(step));
-  positions_.col(0) += share * (positions_.col(1) - positions_.col(0));
-  for (Eigen::ArrayXXd* values : {&workloads_, &lags_}) {
-    values->col(0).head(agents_) += share * (values->col(1) - values->col(0)).head(agents_);
-  }
+  const auto blend = [&](Eigen::ArrayXXd& values, stepping::Column column, std::int64_t count) {
+    auto before = values.col(0).head(count);
+    before += share * (Eigen::Map<Eigen::ArrayXd>(block.column(column), count) - before);
+  };
+  blend(positions_, stepping::position_column, agents_ + 1);
+  blend(workloads_, stepping::workload_column, agents_);
+  blend(lags_, stepping::lag_column, agents_);
 }
 
-void Recorder::record_tail(const model::Block& block, double end_time) {
+void Recorder::record_tail(const stepping::Block& block, double end_time) {
   const double start = problem_.partition_time();
   if (file_ == nullptr || end_time <= start) return;
   const std::int64_t count = end_time - start > 1e-9 * start ? need_.tail_frames : 1;
@@ -98,7 +100,7 @@ void Recorder::record_tail(const model::Block& block, double end_time) {
 }
 
 void Recorder::convert(std::size_t slot, double time) {
-  const model::Sample sample = sample_in(slot, 0);
+  const stepping::Sample sample = sample_in(slot, 0);
   const field::Region& region = problem_.terrain.region;
   if (region.follow_walls) {
     const field::Chart chart = region.chart(grid_.height(time));

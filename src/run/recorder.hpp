@@ -2,10 +2,10 @@
 
 #include <Eigen/Core>
 
-#include "sweepsim/model/block.hpp"
-#include "sweepsim/model/ledger.hpp"
-#include "sweepsim/run/footprint.hpp"
-#include "sweepsim/store/result_file.hpp"
+#include "footprint.hpp"
+#include "model/ledger.hpp"
+#include "stepping/block.hpp"
+#include "store/result_file.hpp"
 
 namespace sweepsim::run {
 
@@ -18,17 +18,17 @@ class Recorder {
            parallel::Communicator& comm);
 
   /// The frame at t = 0.
-  void record_start(const model::Block& block);
+  void record_start(const stepping::Block& block);
 
   /// Makes room for the samples due after step `from` and up to `to`. If they cannot all fit, it lowers `to`
   /// to the end of a window. The samples count only once `commit` follows.
-  std::span<const model::Sample> plan(std::int64_t from, std::int64_t& to);
+  std::span<const stepping::Sample> plan(std::int64_t from, std::int64_t& to);
   void commit();
 
   /// A last frame at `time`, inside the block's next step. Unless that step `diverges`, the block takes it.
-  void record_mishap(model::Block& block, double time, bool diverges);
+  void record_early_end(stepping::Block& block, double time, bool diverges);
   /// The frames after T_p and up to `end_time`, from the final state.
-  void record_tail(const model::Block& block, double end_time);
+  void record_tail(const stepping::Block& block, double end_time);
 
   void flush();
 
@@ -39,8 +39,8 @@ class Recorder {
     bool ends_stripe = false;
   };
 
-  model::Sample sample_in(std::size_t slot, std::int64_t step);
-  void push_frame(const model::Block& block, double time);
+  stepping::Sample sample_in(std::size_t slot, std::int64_t step);
+  void push_frame(const stepping::Block& block, double time);
   /// Turns positions into x, and lags into work done.
   void convert(std::size_t slot, double time);
 
@@ -55,7 +55,7 @@ class Recorder {
   Eigen::ArrayXXd positions_, workloads_, lags_;  // a column a slot
   std::vector<Entry> entries_;
   std::size_t committed_ = 0;
-  std::vector<model::Sample> planned_;
+  std::vector<stepping::Sample> planned_;
 };
 
 }  // namespace sweepsim::run

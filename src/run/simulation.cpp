@@ -2,7 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "sweepsim/parallel/watchdog.hpp"
+#include "integrals/survey.hpp"
+#include "parallel/watchdog.hpp"
 
 namespace sweepsim::run {
 
@@ -26,7 +27,7 @@ Simulation::Simulation(const scenario::Scenario& scenario, const Options& option
       profile_(options.profile, comm) {
   const parallel::Waiting waiting(parallel::Waiting::set_up + parallel::Waiting::for_disk(need_.file_bytes));
   parallel::together(comm, [&] {
-    block_ = std::make_unique<model::Block>(problem_, agents_, problem_.agents / comm.size(), profile_);
+    block_ = std::make_unique<stepping::Block>(problem_, agents_, problem_.agents / comm.size(), profile_);
     ledger_ = std::make_unique<model::Ledger>(problem_, agents_);
   });
   if (options.profile) block_->time_integrals(profile_.integrals);
@@ -54,7 +55,7 @@ Outcome Simulation::run() {
   double last_checkpoint = 0;
   // An earlier release's checkpoint has no checksum of the frames, so it is replaced at once.
   if (attempt_.has_migrated) checkpoint();
-  Outcome outcome{.method = block_->integrals().method()};
+  Outcome outcome{.method = block_->ground().method()};
   while (outcome.summary.status.empty()) {
     if (comm_.is_root() && options_.progress) options_.progress(block_->step(), grid_.steps());
     const std::int64_t from = block_->step();
@@ -64,8 +65,8 @@ Outcome Simulation::run() {
     if (verdict.batch_seconds > 0.2) batch = std::max(shortest, batch / 2 / shortest * shortest);
 
     timed(&profile_.output, [&] {
-      if (verdict.mishap_time < field::infinity) {
-        outcome.summary = end_at_mishap(verdict.mishap_time);
+      if (verdict.end_time < field::infinity) {
+        outcome.summary = end_early(verdict.end_time);
       } else if (block_->step() == grid_.steps()) {
         outcome.summary = complete();
       } else if (must_stop(verdict)) {
@@ -82,19 +83,19 @@ Outcome Simulation::run() {
 
 Simulation::Verdict Simulation::take_batch(std::int64_t steps) {
   std::int64_t end = std::min(grid_.steps(), block_->step() + steps);
-  std::span<const model::Sample> samples;
+  std::span<const stepping::Sample> samples;
   timed(&profile_.output, [&] { samples = recorder_->plan(block_->step(), end); });
   const Stopwatch batch;
   block_->mark();
   block_->advance(end, samples);
 
-  const field::Integrals& integrals = block_->integrals();
+  const field::Sensor& integrals = block_->ground();
   const std::optional<field::BadValue> bad = integrals.bad_density();
-  std::array news{-block_->mishap().time,  options_.clock.seconds(),
-                  batch.seconds(),         double(options_.stop_requested && options_.stop_requested()),
-                  double(bad.has_value()), double(integrals.gave_up())};
+  std::array news{-block_->early_end().time, options_.clock.seconds(),
+                  batch.seconds(),           double(options_.stop_requested && options_.stop_requested()),
+                  double(bad.has_value()),   double(integrals.gave_up())};
   timed(&profile_.waiting, [&] { comm_.all_reduce(news, parallel::Reduce::max); });
-  const auto [negated_mishap_time, elapsed, batch_seconds, stop, bad_density, gave_up] = news;
+  const auto [negated_end_time, elapsed, batch_seconds, stop, bad_density, gave_up] = news;
 
   if (bad_density > 0) {
     parallel::together(comm_, [&] {
@@ -102,20 +103,20 @@ Simulation::Verdict Simulation::take_batch(std::int64_t steps) {
         throw InputError(fmt::format("{}: workload.density: {}", scenario_.name, scenario::describe(*bad)));
     });
   }
-  const bool mishap = -negated_mishap_time < field::infinity;
-  if (!mishap) recorder_->commit();
-  if (gave_up > 0 && !mishap && !std::exchange(warned_of_integrals_, true)) {
+  const bool ends_early = -negated_end_time < field::infinity;
+  if (!ends_early) recorder_->commit();
+  if (gave_up > 0 && !ends_early && !std::exchange(warned_of_integrals_, true)) {
     warn(fmt::format(
         "{}: workload.density: it is so intricate near y = {:.4g} that some integrals fall short of 1e-8",
         scenario_.name, grid_.height(grid_.time(end))));
   }
-  return {-negated_mishap_time, elapsed, batch_seconds, stop > 0};
+  return {-negated_end_time, elapsed, batch_seconds, stop > 0};
 }
 
 bool Simulation::must_stop(const Verdict& verdict) const {
   // The next batch may be twice as long. A stop also writes a checkpoint and a copy of the frames so far.
   constexpr double slow_disk = 100e6;
-  const double state_bytes = 8 * double(problem_.agents * model::state_columns(problem_));
+  const double state_bytes = 8 * double(problem_.agents * stepping::state_columns(problem_));
   const double copy_bytes =
       file_ ? std::min(store::ResultFile::most_shown_bytes, store::result_bytes(scenario_, file_->frames()))
             : 0;
@@ -127,7 +128,7 @@ bool Simulation::must_stop(const Verdict& verdict) const {
 
 store::StateArrays Simulation::state_arrays() {
   store::StateArrays arrays;
-  for (std::int64_t k = 0; k < model::state_columns(problem_); ++k) arrays.push_back(block_->column(k));
+  for (std::int64_t k = 0; k < stepping::state_columns(problem_); ++k) arrays.push_back(block_->column(k));
   for (std::int64_t k = 0; k < ledger_->stripes(); ++k) arrays.push_back(ledger_->gathered(k));
   return arrays;
 }

@@ -3,7 +3,7 @@
 #include "attempt.hpp"
 #include "profile.hpp"
 #include "recorder.hpp"
-#include "sweepsim/store/checkpoint.hpp"
+#include "store/checkpoint.hpp"
 
 namespace sweepsim::run {
 
@@ -18,7 +18,7 @@ class Simulation {
  private:
   /// What the ranks agree on after a batch.
   struct Verdict {
-    double mishap_time;
+    double end_time;
     double elapsed;
     double batch_seconds;
     bool stop;
@@ -34,7 +34,7 @@ class Simulation {
 
   // endings.cpp
   Summary complete();
-  Summary end_at_mishap(double time);
+  Summary end_early(double time);
   Summary stop();
   Summary unfinished(const std::string& status, double time);
   store::ResultFile::Finish finishing(Summary& summary);
@@ -48,7 +48,7 @@ class Simulation {
   model::AgentRange agents_;
   Footprint need_;
   Profile profile_;
-  std::unique_ptr<model::Block> block_;
+  std::unique_ptr<stepping::Block> block_;
   std::unique_ptr<model::Ledger> ledger_;
   std::unique_ptr<store::ResultFile> file_;
   std::unique_ptr<Recorder> recorder_;

@@ -1,14 +1,14 @@
-#include "sweepsim/run/study.hpp"
+#include "study.hpp"
 
 #include <fmt/core.h>
 
+#include "parallel/groups.hpp"
+#include "parallel/tickets.hpp"
+#include "parallel/watchdog.hpp"
+#include "store/study_journal.hpp"
 #include "study_attempt.hpp"
 #include "study_cases.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/parallel/groups.hpp"
-#include "sweepsim/parallel/tickets.hpp"
-#include "sweepsim/parallel/watchdog.hpp"
-#include "sweepsim/store/study_journal.hpp"
 
 namespace sweepsim::run {
 namespace {

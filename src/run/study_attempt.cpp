@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "sweepsim/store/disk.hpp"
-#include "sweepsim/store/reader.hpp"
-#include "sweepsim/store/study_journal.hpp"
-#include "sweepsim/store/unfinished_run.hpp"
+#include "store/disk.hpp"
+#include "store/reader.hpp"
+#include "store/study_journal.hpp"
+#include "store/unfinished_run.hpp"
 
 namespace sweepsim::run {
 namespace {

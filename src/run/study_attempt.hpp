@@ -1,7 +1,7 @@
 #pragma once
 
-#include "sweepsim/run/study.hpp"
-#include "sweepsim/store/output_lock.hpp"
+#include "store/output_lock.hpp"
+#include "study.hpp"
 
 namespace sweepsim::run {
 

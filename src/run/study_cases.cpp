@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
+#include "base/hash.hpp"
+#include "footprint.hpp"
+#include "parallel/groups.hpp"
+#include "parallel/watchdog.hpp"
+#include "store/disk.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/hash.hpp"
-#include "sweepsim/parallel/groups.hpp"
-#include "sweepsim/parallel/watchdog.hpp"
-#include "sweepsim/run/footprint.hpp"
-#include "sweepsim/store/disk.hpp"
 
 namespace sweepsim::run {
 namespace {

@@ -3,7 +3,7 @@
 #include <map>
 #include <set>
 
-#include "sweepsim/run/study.hpp"
+#include "study.hpp"
 
 namespace sweepsim::run {
 

@@ -1,7 +1,7 @@
 #include "sweepsim/sweepsim.hpp"
 
-#include "sweepsim/parallel/groups.hpp"
-#include "sweepsim/run/run.hpp"
+#include "parallel/groups.hpp"
+#include "run.hpp"
 
 namespace sweepsim {
 

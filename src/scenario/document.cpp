@@ -1,4 +1,4 @@
-#include "sweepsim/scenario/document.hpp"
+#include "document.hpp"
 
 #include <fmt/core.h>
 #include <toml++/toml.h>
@@ -7,8 +7,8 @@
 #include <map>
 #include <sstream>
 
+#include "base/text.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/text.hpp"
 
 namespace sweepsim::scenario {
 namespace {

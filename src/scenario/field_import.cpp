@@ -3,9 +3,10 @@
 #include <cstring>
 #include <nlohmann/json.hpp>
 
+#include "base/hash.hpp"
+#include "ground/field_map.hpp"
 #include "sections.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/hash.hpp"
 
 namespace sweepsim::scenario {
 namespace {

@@ -1,4 +1,4 @@
-#include "sweepsim/scenario/geo_helper.hpp"
+#include "geo_helper.hpp"
 
 #include <fmt/core.h>
 #include <spawn.h>

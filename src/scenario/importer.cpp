@@ -1,6 +1,6 @@
-#include "sweepsim/scenario/importer.hpp"
+#include "importer.hpp"
 
-#include "sweepsim/scenario/geo_helper.hpp"
+#include "geo_helper.hpp"
 
 namespace sweepsim::scenario {
 

@@ -2,9 +2,9 @@
 
 #include <map>
 
+#include "base/text.hpp"
+#include "scenario.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/scenario/scenario.hpp"
-#include "sweepsim/text.hpp"
 
 namespace sweepsim::scenario {
 namespace {

@@ -1,10 +1,12 @@
-#include "sweepsim/scenario/scenario.hpp"
+#include "scenario.hpp"
 
 #include <fmt/core.h>
 
+#include "integrals/survey.hpp"
+#include "model/steering.hpp"
 #include "sections.hpp"
 #include "sweepsim/model/law.hpp"
-#include "sweepsim/theory/stability.hpp"
+#include "theory/stability.hpp"
 
 namespace sweepsim::scenario {
 namespace {
@@ -62,13 +64,15 @@ void read_starts(Settings& settings, model::Problem& problem) {
   }
 }
 
-void read_motion(Settings& settings, const model::LawInfo& law, model::Problem& problem) {
+void read_motion(Settings& settings, const model::LawSpec& law, model::Problem& problem) {
   const double length = problem.terrain.region.length;
   if (!problem.terrain.map) {
     settings.require("partition.speed", "8 (how fast the bars move up y)");
     settings.require("partition.bar_length", "0.01 (their length in y)");
   }
-  if (law.needs_gain) settings.require("partition.gain", "1, or choose law = \"balanced\", which needs none");
+  if (law.takes("gain"))
+    settings.require("partition.gain",
+                     fmt::format("1, or choose law = \"{}\", which needs none", model::robust_law().name));
   if (settings.has("partition.gain")) problem.gain = settings.real("partition.gain", Sign::not_negative);
   problem.bar_length = settings.real("partition.bar_length", Sign::positive, length / 1000);
   if (problem.bar_length >= length) {
@@ -85,12 +89,12 @@ void read_motion(Settings& settings, const model::LawInfo& law, model::Problem& 
   if (settings.has("partition.max_lateral_speed")) {
     problem.max_lateral_speed = settings.real("partition.max_lateral_speed", Sign::not_negative);
   }
-  if (law.own_step || settings.has("partition.steps_per_agent")) {
+  if (law.takes("steps_per_agent") || settings.has("partition.steps_per_agent")) {
     // A step on a map costs far more than one on formulas.
     problem.steps_per_agent = settings.real("partition.steps_per_agent", Sign::positive,
                                             problem.terrain.map ? 100 : problem.steps_per_agent);
   }
-  if (law.sweeps_by_stripes || settings.has("partition.stripes")) {
+  if (law.takes("stripes") || settings.has("partition.stripes")) {
     problem.stripes = settings.whole("partition.stripes", 1, 10'000, problem.stripes);
   }
 }
@@ -117,7 +121,7 @@ void read_faults(Settings& settings, model::Problem& problem) {
   }
 }
 
-void read_solver(Settings& settings, const model::LawInfo& law, Scenario& scenario) {
+void read_solver(Settings& settings, const model::LawSpec& law, Scenario& scenario) {
   model::Problem& problem = scenario.problem;
   const std::string method = settings.choice("solver.method", {"rk4", "euler"}, "rk4");
   problem.method = method == "euler" ? model::Method::euler : model::Method::rk4;
@@ -186,8 +190,9 @@ Scenario parse_scenario(const std::string& text, const std::filesystem::path& pa
   settings.set_agent_count(problem.agents);
 
   const bool from_files = settings.has("region.file") || settings.has("workload.file");
-  problem.law = settings.choice("partition.law", model::law_names(), from_files ? "balanced" : "dsca");
-  const model::LawInfo& law = model::law_named(problem.law);
+  problem.law = settings.choice("partition.law", model::law_names(),
+                                (from_files ? model::robust_law() : model::papers_law()).name);
+  const model::LawSpec& law = model::law_spec(problem.law);
   const bool is_polygon = from_files && !settings.has("region.left");
   problem.terrain.region.follow_walls =
       settings.flag("partition.follow_walls", is_polygon || law.needs_followed_walls);

@@ -2,8 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "base/text.hpp"
+#include "formula/parser.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/text.hpp"
 
 namespace sweepsim::scenario {
 namespace {

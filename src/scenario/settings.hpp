@@ -3,8 +3,8 @@
 #include <map>
 #include <optional>
 
-#include "sweepsim/field/formula.hpp"
-#include "sweepsim/scenario/scenario.hpp"
+#include "formula/parser.hpp"
+#include "scenario.hpp"
 
 namespace sweepsim::scenario {
 

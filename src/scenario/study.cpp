@@ -1,4 +1,4 @@
-#include "sweepsim/scenario/study.hpp"
+#include "study.hpp"
 
 #include <fmt/core.h>
 
@@ -7,10 +7,10 @@
 #include <cmath>
 #include <map>
 
+#include "base/text.hpp"
+#include "scenario.hpp"
 #include "study_levels.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/scenario/scenario.hpp"
-#include "sweepsim/text.hpp"
 
 namespace sweepsim::scenario {
 namespace {

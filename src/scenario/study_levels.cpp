@@ -6,10 +6,10 @@
 #include <cmath>
 #include <map>
 
+#include "base/text.hpp"
+#include "scenario.hpp"
+#include "study.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/scenario/scenario.hpp"
-#include "sweepsim/scenario/study.hpp"
-#include "sweepsim/text.hpp"
 
 namespace sweepsim::scenario {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sweepsim/scenario/document.hpp"
+#include "document.hpp"
 
 namespace sweepsim::scenario {
 

@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include "ground/field_map.hpp"
+#include "integrals/survey.hpp"
 #include "sections.hpp"
 
 namespace sweepsim::scenario {

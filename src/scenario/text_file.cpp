@@ -7,9 +7,9 @@
 #include <fstream>
 #include <optional>
 
+#include "base/text.hpp"
+#include "document.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/scenario/document.hpp"
-#include "sweepsim/text.hpp"
 
 namespace sweepsim::scenario {
 namespace {

@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <array>
 
+#include "disk.hpp"
+#include "parallel/watchdog.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/parallel/watchdog.hpp"
-#include "sweepsim/store/disk.hpp"
 
 namespace sweepsim::store {
 namespace {

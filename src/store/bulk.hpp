@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
-#include "sweepsim/hash.hpp"
-#include "sweepsim/parallel/communicator.hpp"
-#include "sweepsim/store/descriptor.hpp"
+#include "base/hash.hpp"
+#include "descriptor.hpp"
+#include "parallel/communicator.hpp"
 
 // Passes over the raw bytes of large files. They are collective, and the ranks share the work. They go round
 // MPI-IO, which may take a short write for a whole one, and may hang on a failed one.

@@ -1,14 +1,14 @@
-#include "sweepsim/store/checkpoint.hpp"
+#include "checkpoint.hpp"
 
 #include <fmt/core.h>
 
 #include <charconv>
 
+#include "disk.hpp"
 #include "draft.hpp"
-#include "sweepsim/parallel/watchdog.hpp"
-#include "sweepsim/store/disk.hpp"
-#include "sweepsim/store/reader.hpp"
-#include "sweepsim/store/shared_file.hpp"
+#include "parallel/watchdog.hpp"
+#include "reader.hpp"
+#include "shared_file.hpp"
 
 namespace sweepsim::store {
 namespace {

@@ -3,9 +3,9 @@
 
 #include <array>
 
+#include "file.hpp"
 #include "handle.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/store/file.hpp"
 
 namespace sweepsim::store {
 namespace {

@@ -1,4 +1,4 @@
-#include "sweepsim/store/descriptor.hpp"
+#include "descriptor.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -8,9 +8,9 @@
 
 #include <utility>
 
+#include "disk.hpp"
+#include "parallel/communicator.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/parallel/communicator.hpp"
-#include "sweepsim/store/disk.hpp"
 
 namespace sweepsim::store {
 namespace {

@@ -1,4 +1,4 @@
-#include "sweepsim/store/disk.hpp"
+#include "disk.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -10,10 +10,10 @@
 #include <cmath>
 #include <cstring>
 
+#include "base/text.hpp"
+#include "descriptor.hpp"
+#include "parallel/communicator.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/parallel/communicator.hpp"
-#include "sweepsim/store/descriptor.hpp"
-#include "sweepsim/text.hpp"
 
 namespace sweepsim::store {
 namespace {

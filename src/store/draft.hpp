@@ -1,7 +1,7 @@
 #pragma once
 
 #include "bulk.hpp"
-#include "sweepsim/store/file.hpp"
+#include "file.hpp"
 
 namespace sweepsim::store {
 

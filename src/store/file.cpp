@@ -1,13 +1,13 @@
-#include "sweepsim/store/file.hpp"
+#include "file.hpp"
 
 #include <fmt/core.h>
 
 #include <cerrno>
 #include <cstring>
 
+#include "disk.hpp"
 #include "handle.hpp"
-#include "sweepsim/parallel/communicator.hpp"
-#include "sweepsim/store/disk.hpp"
+#include "parallel/communicator.hpp"
 
 namespace sweepsim::store {
 

@@ -2,7 +2,9 @@
 
 #include <numeric>
 
-#include "sweepsim/store/result_file.hpp"
+#include "ground/field_map.hpp"
+#include "ground/picture.hpp"
+#include "result_file.hpp"
 
 namespace sweepsim::store {
 namespace {

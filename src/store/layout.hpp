@@ -4,7 +4,8 @@
 #include <memory>
 
 #include "draft.hpp"
-#include "sweepsim/scenario/scenario.hpp"
+#include "ground/picture.hpp"
+#include "scenario/scenario.hpp"
 
 namespace sweepsim::store {
 

@@ -1,4 +1,4 @@
-#include "sweepsim/store/output_lock.hpp"
+#include "output_lock.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -10,8 +10,8 @@
 #include <fstream>
 #include <random>
 
+#include "disk.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/store/disk.hpp"
 
 namespace sweepsim::store {
 namespace {

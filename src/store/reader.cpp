@@ -1,8 +1,8 @@
-#include "sweepsim/store/reader.hpp"
+#include "reader.hpp"
 
 #include <fmt/core.h>
 
-#include "sweepsim/store/disk.hpp"
+#include "disk.hpp"
 
 namespace sweepsim::store {
 namespace {

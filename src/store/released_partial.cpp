@@ -1,9 +1,9 @@
-#include "sweepsim/store/released_partial.hpp"
+#include "released_partial.hpp"
 
 #include <fcntl.h>
 
+#include "disk.hpp"
 #include "layout.hpp"
-#include "sweepsim/store/disk.hpp"
 
 namespace sweepsim::store {
 namespace {

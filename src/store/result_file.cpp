@@ -1,15 +1,16 @@
-#include "sweepsim/store/result_file.hpp"
+#include "result_file.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
 
 #include <numeric>
 
+#include "checkpoint.hpp"
+#include "disk.hpp"
+#include "ground/picture.hpp"
 #include "layout.hpp"
+#include "parallel/watchdog.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/parallel/watchdog.hpp"
-#include "sweepsim/store/checkpoint.hpp"
-#include "sweepsim/store/disk.hpp"
 
 namespace sweepsim::store {
 namespace {

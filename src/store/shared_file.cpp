@@ -1,4 +1,4 @@
-#include "sweepsim/store/shared_file.hpp"
+#include "shared_file.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -6,8 +6,8 @@
 #include <array>
 
 #include "handle.hpp"
+#include "parallel/watchdog.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/parallel/watchdog.hpp"
 
 namespace sweepsim::store {
 namespace {

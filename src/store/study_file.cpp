@@ -1,15 +1,15 @@
-#include "sweepsim/store/study_file.hpp"
+#include "study_file.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <numeric>
 
+#include "disk.hpp"
 #include "draft.hpp"
-#include "sweepsim/scenario/document.hpp"
-#include "sweepsim/store/disk.hpp"
-#include "sweepsim/store/reader.hpp"
-#include "sweepsim/store/summary_attributes.hpp"
+#include "reader.hpp"
+#include "scenario/document.hpp"
+#include "summary_attributes.hpp"
 
 namespace sweepsim::store {
 namespace {

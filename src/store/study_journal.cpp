@@ -1,4 +1,4 @@
-#include "sweepsim/store/study_journal.hpp"
+#include "study_journal.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <cstring>
 
+#include "base/hash.hpp"
+#include "disk.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/hash.hpp"
-#include "sweepsim/store/disk.hpp"
 
 namespace sweepsim::store {
 namespace {

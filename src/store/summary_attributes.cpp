@@ -1,4 +1,4 @@
-#include "sweepsim/store/summary_attributes.hpp"
+#include "summary_attributes.hpp"
 
 namespace sweepsim::store {
 namespace {

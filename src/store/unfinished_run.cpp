@@ -1,10 +1,10 @@
-#include "sweepsim/store/unfinished_run.hpp"
+#include "unfinished_run.hpp"
 
 #include "layout.hpp"
 
-#include "sweepsim/store/checkpoint.hpp"
-#include "sweepsim/store/disk.hpp"
-#include "sweepsim/store/released_partial.hpp"
+#include "checkpoint.hpp"
+#include "disk.hpp"
+#include "released_partial.hpp"
 
 namespace sweepsim::store {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sweepsim/field/inspector.hpp"
+#include "formula/enclosure.hpp"
 
 namespace sweepsim::theory {
 
@@ -13,10 +13,10 @@ inline field::Interval part_of(field::Interval whole, std::int64_t k, std::int64
 /// Sure bounds on a formula of y, such as a wall or the width.
 class Curve {
  public:
-  explicit Curve(const field::Formula& formula) : formula_(formula), inspector_(formula) {}
+  explicit Curve(const field::Formula& formula) : formula_(formula), encloser_(formula) {}
 
   field::Enclosure enclose(field::Interval heights) {
-    field::Enclosure found = inspector_.enclose({}, heights);
+    field::Enclosure found = encloser_.enclose({}, heights);
     if (found.smooth()) {
       // The mean value theorem sees that the waves of two parallel walls cancel; plain intervals do not.
       const double centre = formula_(0, heights.middle());
@@ -34,7 +34,7 @@ class Curve {
 
  private:
   field::Formula formula_;
-  field::Inspector inspector_;
+  field::Encloser encloser_;
 };
 
 }  // namespace sweepsim::theory

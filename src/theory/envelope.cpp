@@ -1,10 +1,11 @@
-#include "sweepsim/theory/envelope.hpp"
+#include "envelope.hpp"
 
 #include <numbers>
 
 #include "curve.hpp"
-#include "sweepsim/theory/spectrum.hpp"
-#include "sweepsim/theory/stability.hpp"
+#include "model/steering.hpp"
+#include "spectrum.hpp"
+#include "stability.hpp"
 
 namespace sweepsim::theory {
 namespace {
@@ -73,7 +74,7 @@ class Overhang {
   const model::Problem& problem_;
   Interval inside_;
   Interval along_bars_;
-  field::Inspector density_;
+  field::Encloser density_;
   Curve left_;
   Curve right_;
 };
@@ -81,7 +82,8 @@ class Overhang {
 }  // namespace
 
 std::string departure_from_theory(const model::Problem& problem) {
-  if (problem.law != "dsca") return "the theorems are about the dsca law, not " + problem.law;
+  if (const std::string& law = model::papers_law().name; problem.law != law)
+    return "the theorems are about the " + law + " law, not " + problem.law;
   if (problem.terrain.map) return "the theorems need walls and a density given by formulas, not field files";
   if (problem.faults.touch_messages() || problem.faults.rate_agent >= 0)
     return "the theorems assume a team without faults";

@@ -1,14 +1,14 @@
-#include "sweepsim/theory/guarantees.hpp"
+#include "guarantees.hpp"
 
 #include <numbers>
 #include <numeric>
 
 #include "curve.hpp"
+#include "envelope.hpp"
+#include "formula/simd.hpp"
+#include "model/steering.hpp"
 #include "published.hpp"
 #include "sweepsim/field/integrals.hpp"
-#include "sweepsim/field/simd.hpp"
-#include "sweepsim/model/block.hpp"
-#include "sweepsim/theory/envelope.hpp"
 
 namespace sweepsim::theory {
 namespace {
@@ -65,9 +65,7 @@ Claims corrected_claims(const model::Problem& problem, const Envelope& envelope,
 
 double starting_energy(const model::Problem& problem) {
   constexpr std::int64_t chunk_agents = 512;
-  const double rise = problem.speed * problem.step;
-  const auto integrals = field::make_integrals(
-      problem.terrain, {problem.agents, problem.bar_length, rise, rise * model::window_steps, chunk_agents});
+  const auto integrals = field::make_sensor(problem.terrain, model::usage_of(problem, chunk_agents));
   std::vector<double> positions(chunk_agents + 1 + field::padding);
   std::vector<double> areas(positions.size());
   double mean = 0;

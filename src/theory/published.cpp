@@ -1,8 +1,9 @@
 #include "published.hpp"
 
 #include "curve.hpp"
-#include "sweepsim/theory/envelope.hpp"
-#include "sweepsim/theory/spectrum.hpp"
+#include "envelope.hpp"
+#include "integrals/pieces.hpp"
+#include "spectrum.hpp"
 
 namespace sweepsim::theory {
 namespace {
@@ -13,11 +14,13 @@ constexpr std::int64_t even_samples = 8192;
 constexpr std::int64_t max_feature_samples = 200'000;
 
 /// The stretches of `heights` on which a wall has few features, or none if it has a step or a kink there.
-std::vector<Interval> smooth_stretches(field::Inspector& wall, Interval heights) {
+std::vector<Interval> smooth_stretches(const field::Formula& formula, Interval heights) {
   std::vector<Interval> stretches;
-  wall.cut({0, heights.lo}, {0, heights.hi}, [&](double from, double to) {
-    stretches.push_back({std::lerp(heights.lo, heights.hi, from), std::lerp(heights.lo, heights.hi, to)});
-  });
+  field::Pieces pieces(formula, {.tolerance = 1e-12});
+  field::Encloser wall(formula);
+  for (const double share : pieces.ends_of_pieces({0, heights.lo}, {0, heights.hi}, 1e6))
+    stretches.push_back(
+        {stretches.empty() ? heights.lo : stretches.back().hi, std::lerp(heights.lo, heights.hi, share)});
   const double hair = 1e-10 * heights.hi;
   for (std::size_t k = 1; k < stretches.size(); ++k) {
     if (!wall.enclose({}, {stretches[k].lo - hair, stretches[k].lo + hair}).smooth()) return {};
@@ -30,8 +33,8 @@ std::vector<double> zeta_peaks(const model::Problem& problem, double highest_den
                                std::int64_t intervals) {
   const field::Region& region = problem.terrain.region;
   const Interval tops{problem.bar_length, region.length};
-  field::Inspector left(region.left.formula());
-  field::Inspector right(region.right.formula());
+  field::Encloser left(region.left.formula());
+  field::Encloser right(region.right.formula());
   std::vector<double> peaks(intervals);
   bool finite = true;
   const auto sample = [&](std::int64_t interval, double y) {
@@ -51,8 +54,8 @@ std::vector<double> zeta_peaks(const model::Problem& problem, double highest_den
       sample(i, std::lerp(heights.lo, heights.hi, double(k) / double(parts)));
   }
   // An even grid would step over a narrow bump in a wall.
-  for (field::Inspector* wall : {&left, &right}) {
-    const std::vector<Interval> stretches = smooth_stretches(*wall, tops);
+  for (const field::Wall* wall : {&region.left, &region.right}) {
+    const std::vector<Interval> stretches = smooth_stretches(wall->formula(), tops);
     if (stretches.empty()) return {};
     const auto points = std::clamp<std::int64_t>(max_feature_samples / std::ssize(stretches), 1, 512);
     for (const Interval stretch : stretches) {

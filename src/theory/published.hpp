@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sweepsim/theory/guarantees.hpp"
+#include "guarantees.hpp"
 
 namespace sweepsim::theory {
 

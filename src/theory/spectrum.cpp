@@ -1,4 +1,4 @@
-#include "sweepsim/theory/spectrum.hpp"
+#include "spectrum.hpp"
 
 #include <numbers>
 

@@ -1,17 +1,17 @@
-#include "sweepsim/theory/stability.hpp"
+#include "stability.hpp"
 
 #include <complex>
 #include <numbers>
 #include <string>
 
-#include "sweepsim/model/law.hpp"
+#include "model/steering.hpp"
 
 namespace sweepsim::theory {
 namespace {
 
 /// κ ρ λ for the stiffest mode. A mode's growth rate s solves s² + stiffness (ε s + v) = 0.
 double stiffness(const model::Problem& problem) {
-  if (!model::law_named(problem.law).needs_gain) return 0;
+  if (!model::law_spec(problem.law).takes("gain")) return 0;
   const field::Terrain& terrain = problem.terrain;
   const auto agents = double(problem.agents);
   double slowest = std::ranges::min(problem.rates);
@@ -44,7 +44,7 @@ double two_digits(double value) {
 
 double stable_step(const model::Problem& problem) {
   if (stiffness(problem) == 0) return field::infinity;
-  if (model::law_named(problem.law).sweeps_by_stripes) return 2 / stripe_rate(problem);
+  if (model::law_spec(problem.law).sweeps_by_stripes) return 2 / stripe_rate(problem);
   const std::complex<double> root = fastest_root(problem);
   if (problem.method == model::Method::euler) {
     return std::min(problem.bar_length / problem.speed, -2 * root.real() / std::norm(root));
@@ -60,12 +60,12 @@ double stable_step(const model::Problem& problem) {
 }
 
 double accurate_step(const model::Problem& problem) {
-  const model::LawInfo& law = model::law_named(problem.law);
+  const model::LawSpec& law = model::law_spec(problem.law);
   const field::Survey& survey = problem.terrain.survey;
   const double duration = problem.partition_time();
   // A narrow peak does not need a step to match: the strips that meet it are settled by areas.
   const double by_density = std::clamp(0.03 / (problem.speed * survey.rate_y), duration / 20'000,
-                                       duration / (survey.smooth && law.continuous ? 1000 : 4000));
+                                       duration / (survey.smooth && law.steers_at_every_stage ? 1000 : 4000));
   // A law's own step must not depend on ground that its agents have yet to see.
   if (law.own_step) return law.own_step(problem);
 

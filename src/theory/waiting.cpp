@@ -1,11 +1,13 @@
-#include "sweepsim/theory/waiting.hpp"
+#include "waiting.hpp"
 
 #include <numbers>
 
 #include "curve.hpp"
-#include "sweepsim/field/evaluator.hpp"
-#include "sweepsim/field/simd.hpp"
-#include "sweepsim/model/law.hpp"
+#include "formula/evaluator.hpp"
+#include "formula/simd.hpp"
+#include "ground/field_map.hpp"
+#include "integrals/survey.hpp"
+#include "model/steering.hpp"
 
 namespace sweepsim::theory {
 namespace {
@@ -53,8 +55,7 @@ void gather(const model::Problem& problem, const std::vector<std::int64_t>& watc
       terrain.map ? terrain.map->mosaic.row(y, x) : std::vector(x.size(), 1.0);
   x.resize(factors.size() + field::padding);
   std::vector<double> values(x.size());
-  field::Evaluator(terrain.density, field::Evaluator::Shape::rows)
-      .row(x.data(), y, factors.size(), values.data());
+  field::Evaluator(terrain.density, field::Evaluator::rows).row(x.data(), y, factors.size(), values.data());
   for (std::size_t k = 0; k < factors.size(); ++k) {
     const double density = factors[k] * values[k];
     if (std::isfinite(density)) gathered[k / points] += density * spacings[k / points] * heights.width();
@@ -74,9 +75,8 @@ Waiting forecast_waiting(const model::Problem& problem, field::TotalWorkload tot
   if (const Waiting at_end = judge_team(problem, total, partition_time); at_end != Waiting::unlikely)
     return at_end;
 
-  // These two laws move their bars late or never, so an agent on poor ground runs dry on its own.
-  const bool bars_lag = problem.law == "dsca" || problem.law == "static";
-  bool someone_short = model::law_named(problem.law).sweeps_by_stripes && problem.agents > 1;
+  const bool bars_lag = model::law_spec(problem.law).moves_bars_late;
+  bool someone_short = model::law_spec(problem.law).sweeps_by_stripes && problem.agents > 1;
   const std::vector<std::int64_t> watched = watched_agents(problem.agents);
   std::vector<double> gathered(watched.size());
   double worst_surplus = 0;

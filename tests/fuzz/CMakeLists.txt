@@ -1,7 +1,7 @@
 # With SWEEPSIM_SANITIZERS=fuzzer-no-link,... these are libFuzzer programs; otherwise they replay the files given.
 function(add_fuzzer name)
   add_executable(fuzz_${name} ${name}.cpp ${ARGN})
-  target_link_libraries(fuzz_${name} PRIVATE sweepsim_library sweepsim_options fmt::fmt)
+  target_link_libraries(fuzz_${name} PRIVATE sweepsim_internals fmt::fmt)
   target_include_directories(fuzz_${name} PRIVATE ${PROJECT_SOURCE_DIR}/src)
   if(SWEEPSIM_SANITIZERS MATCHES fuzzer)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

@@ -4,10 +4,11 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "base/text.hpp"
+#include "formula/enclosure.hpp"
+#include "formula/evaluator.hpp"
+#include "formula/parser.hpp"
 #include "sweepsim/error.hpp"
-#include "sweepsim/field/evaluator.hpp"
-#include "sweepsim/field/inspector.hpp"
-#include "sweepsim/text.hpp"
 
 namespace sweepsim::field {
 namespace {
@@ -16,8 +17,8 @@ void examine(const Formula& formula) {
   constexpr double y = 0.7;
   const Buffer x(64, 1.3);
   Buffer values(64);
-  Evaluator(formula, Evaluator::Shape::rows).row(x.data(), y, 3, values.data());
-  const Enclosure box = Inspector(formula).enclose({1, 2}, {0.5, 1});
+  Evaluator(formula, Evaluator::rows).row(x.data(), y, 3, values.data());
+  const Enclosure box = Encloser(formula).enclose({1, 2}, {0.5, 1});
   const double value = formula(x[0], y);
   if (!std::isfinite(value) || box.may_be_undefined) return;
   const double slack = 1e-9 * (1 + std::abs(value));

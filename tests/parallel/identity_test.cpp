@@ -1,7 +1,8 @@
 #include <random>
 
+#include "formula/parser.hpp"
+#include "parallel/exact_sums.hpp"
 #include "parallel/world.hpp"
-#include "sweepsim/parallel/exact_sums.hpp"
 
 namespace sweepsim::test {
 namespace {

@@ -1,7 +1,7 @@
 #include <fstream>
 
 #include "support/support.hpp"
-#include "sweepsim/theory/stability.hpp"
+#include "theory/stability.hpp"
 
 namespace sweepsim::test {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "sweepsim/run/run.hpp"
-#include "sweepsim/store/reader.hpp"
+#include "run/run.hpp"
+#include "store/reader.hpp"
 
 namespace sweepsim::test {
 

@@ -1,4 +1,4 @@
-#include "sweepsim/theory/guarantees.hpp"
+#include "theory/guarantees.hpp"
 
 #include <fmt/core.h>
 #include <fmt/ranges.h>
@@ -6,8 +6,10 @@
 #include <numbers>
 #include <random>
 
+#include "ground/field_map.hpp"
+#include "integrals/survey.hpp"
 #include "support/support.hpp"
-#include "sweepsim/theory/envelope.hpp"
+#include "theory/envelope.hpp"
 
 namespace sweepsim::test {
 namespace {

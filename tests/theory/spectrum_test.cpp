@@ -1,4 +1,4 @@
-#include "sweepsim/theory/spectrum.hpp"
+#include "theory/spectrum.hpp"
 
 #include <gtest/gtest.h>
 

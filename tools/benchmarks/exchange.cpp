@@ -1,9 +1,9 @@
 // Under mpirun with one agent a rank: prints the seconds of a step, and of its four bare exchanges.
 #include <cstdio>
 
-#include "sweepsim/model/block.hpp"
-#include "sweepsim/parallel/session.hpp"
-#include "sweepsim/run/run.hpp"
+#include "parallel/session.hpp"
+#include "run/run.hpp"
+#include "stepping/block.hpp"
 
 int main() try {
   using namespace sweepsim;
@@ -14,7 +14,7 @@ int main() try {
                          {"agents.count=" + std::to_string(comm.size()), "solver.step=1e-5"}, comm)
           .problem;
   const std::int64_t steps = model::TimeGrid(problem).steps();
-  model::Block block(problem, {comm.rank(), 1}, 1, comm);
+  stepping::Block block(problem, {comm.rank(), 1}, 1, comm);
 
   // The two take turns, so that both meet the same state of the machine.
   double stepping = 0;
@@ -29,7 +29,7 @@ int main() try {
     timed(&stepping, [&] { block.advance(block.step() + turn, {}); });
   }
   if (comm.is_root()) std::printf("%.4g %.4g\n", stepping / double(steps), exchanging / double(steps));
-  return block.mishap() ? 1 : 0;
+  return block.early_end() ? 1 : 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

@@ -2,10 +2,11 @@
 
 #include <numeric>
 
-#include "sweepsim/field/evaluator.hpp"
-#include "sweepsim/model/block.hpp"
-#include "sweepsim/parallel/exact_sums.hpp"
-#include "sweepsim/run/run.hpp"
+#include "formula/evaluator.hpp"
+#include "formula/parser.hpp"
+#include "parallel/exact_sums.hpp"
+#include "run/run.hpp"
+#include "stepping/block.hpp"
 
 namespace sweepsim {
 namespace {
@@ -16,7 +17,7 @@ constexpr const char* bell_density = "1 + 2*exp(-((x-3)^2 + (y-2)^2)/2)";
 
 void formula_over_a_row(benchmark::State& state, const char* text) {
   constexpr std::size_t count = 512;
-  field::Evaluator evaluator(field::parse_formula(text, field::Variables::xy), field::Evaluator::Shape::rows);
+  field::Evaluator evaluator(field::parse_formula(text, field::Variables::xy), field::Evaluator::rows);
   field::Buffer x(count + field::padding);
   field::Buffer out(x.size());
   for (std::size_t i = 0; i < count; ++i) x[i] = 0.01 * double(i);
@@ -32,15 +33,15 @@ void formula_at_a_point(benchmark::State& state, const char* text) {
 }
 
 void enclosure(benchmark::State& state, const char* text) {
-  field::Inspector inspector(field::parse_formula(text, field::Variables::xy));
-  while (state.KeepRunning()) benchmark::DoNotOptimize(inspector.enclose({2, 2.5}, {1, 1.1}));
+  field::Encloser encloser(field::parse_formula(text, field::Variables::xy));
+  while (state.KeepRunning()) benchmark::DoNotOptimize(encloser.enclose({2, 2.5}, {1, 1.1}));
 }
 
 void agent_step(benchmark::State& state, const char* name, const std::vector<std::string>& overrides) {
   constexpr std::int64_t steps = 64;
   const auto comm = parallel::solo();
   const model::Problem problem = run::load_scenario(std::string(SCENARIOS) + name, overrides, *comm).problem;
-  model::Block block(problem, {0, problem.agents}, problem.agents, *comm);
+  stepping::Block block(problem, {0, problem.agents}, problem.agents, *comm);
   block.mark();
   while (state.KeepRunningBatch(steps * problem.agents)) {
     block.advance(steps, {});

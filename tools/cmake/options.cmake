@@ -26,8 +26,8 @@ function(sweepsim_unify target)
   foreach(source IN LISTS sources)
     cmake_path(ABSOLUTE_PATH source BASE_DIRECTORY ${top})
     file(RELATIVE_PATH relative ${PROJECT_SOURCE_DIR} ${source})
-    # Highway includes its kernels' file again for each instruction set.
-    if(relative MATCHES "^[a-z]+/([a-z]+)/" AND NOT relative STREQUAL "src/field/kernels.cpp")
+    # Highway includes a file of kernels again for each instruction set.
+    if(NOT relative MATCHES "_kernels.cpp$" AND relative MATCHES "^[a-z]+/([a-z]+)/")
       set_source_files_properties(${source} TARGET_DIRECTORY ${target} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
     endif()
   endforeach()

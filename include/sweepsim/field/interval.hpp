@@ -8,8 +8,12 @@ namespace sweepsim::field {
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
-/// A closed range. Its arithmetic rounds to nearest, which keeps it monotonic: a smaller input never gives a
-/// larger output. Short cuts that judge many agents at once rely on that to be independent of the grouping.
+struct Point {
+  double x = 0;
+  double y = 0;
+};
+
+/// A closed range. Its arithmetic rounds to nearest.
 struct Interval {
   double lo = 0;
   double hi = 0;

@@ -1,30 +1,57 @@
 #pragma once
 
 #include <memory>
-#include <optional>
-#include <string>
+#include <utility>
 #include <vector>
 
-#include "sweepsim/field/mosaic.hpp"
-#include "sweepsim/field/region.hpp"
+#include "sweepsim/field/formula.hpp"
+#include "sweepsim/field/interval.hpp"
 
 namespace sweepsim::field {
 
-using Ring = std::vector<Point>;
-/// The shell, then the holes.
-using Polygon = std::vector<Ring>;
+/// x as a function of y: a formula, or straight between corners.
+class Wall {
+ public:
+  Wall() = default;
+  explicit Wall(Formula formula) : formula_(std::move(formula)) {}
+  /// `corners` rise strictly in y.
+  explicit Wall(std::vector<Point> corners) : corners_(std::move(corners)) {}
 
-/// A field read from files, in the sweep frame of docs/result-file.md.
-struct FieldMap {
-  Mosaic mosaic;
-  std::vector<Polygon> outline;
-  Interval values;  ///< the mosaic's range inside the outline
-  double heading = 0;
-  Point origin;
-  std::string map_crs;
-  std::string input_crs;
+  double operator()(double y) const;
+  [[nodiscard]] const Formula& formula() const { return formula_; }
+  [[nodiscard]] const std::vector<Point>& corners() const { return corners_; }
 
-  [[nodiscard]] Mosaic outline_mosaic() const;
+ private:
+  Formula formula_;
+  std::vector<Point> corners_;
+};
+
+/// How positions map to x at one height.
+struct Chart {
+  double offset = 0;
+  double scale = 1;
+  [[nodiscard]] double x(double position) const { return offset + scale * position; }
+  [[nodiscard]] double position(double x) const { return (x - offset) / scale; }
+};
+
+/// The ground between two walls, and the *position* coordinate in which bars are straight and move at u.
+/// That is x itself, or with `follow_walls` a bar's share of the width times the mean width.
+struct Region {
+  Wall left;
+  Wall right;
+  double length = 1;
+  bool follow_walls = false;
+  double mean_width = 1;
+
+  [[nodiscard]] Chart chart(double y) const;
+  /// The walls' positions.
+  [[nodiscard]] Interval span(double y) const;
+  /// Heights from 0 to `length` between which both walls are straight; empty for formulas.
+  [[nodiscard]] std::vector<double> corner_heights() const;
+  /// For formula walls: x as a formula of position and y.
+  [[nodiscard]] Formula x_formula() const;
+  /// For formula walls: the workload per unit of position and height.
+  [[nodiscard]] Formula density_by_position(const Formula& density) const;
 };
 
 /// What a look over the whole region found. It is the same on every rank.
@@ -36,41 +63,19 @@ struct Survey {
   double rate_x = 0;     ///< features per unit of position, at most; singular points are left out
   double rate_y = 0;     ///< and per unit of height, the walls' included
   bool smooth = true;    ///< no step or kink anywhere
+  Point usual_rate;      ///< the same two rates over most of the region
+  Point pieces{1, 1};    ///< about how many smooth pieces a line across it has, and one along it
+  double usual_density = 1;
 };
 
-/// Where the work is. The density is `density`, times the map's mosaic if there is one.
+struct FieldMap;
+
+/// Where the work is. The density is `density`, times the map's value if there is one.
 struct Terrain {
   Region region;
   Formula density = 1;
   std::shared_ptr<const FieldMap> map;
   Survey survey;
 };
-
-/// A place where a function is not what it must be.
-struct BadValue {
-  Point where;
-  double value = 0;
-};
-
-/// A height at which `formula` is not finite or, with `positive`, not above zero.
-std::optional<BadValue> find_bad_height(const Formula& formula, double length, bool positive);
-
-/// Fills in `region.mean_width` and `survey`; the walls must be sound. Returns a place where the density is
-/// negative or not finite, if it finds one.
-std::optional<BadValue> survey(Terrain& terrain);
-
-struct TotalWorkload {
-  double value = 0;
-  bool exact = true;  ///< false where the region has too many features and was sampled
-};
-
-/// The region's whole workload, in well under a second.
-TotalWorkload total_workload(const Terrain& terrain);
-
-/// ρ at the centres of a regular grid, row by row; NaN outside the region.
-struct DensityPicture {
-  std::vector<double> x, y, values;
-};
-DensityPicture picture(const Terrain& terrain);
 
 }  // namespace sweepsim::field

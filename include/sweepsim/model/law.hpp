@@ -74,7 +74,7 @@ struct LawInfo {
 void register_law(LawInfo law);
 
 std::vector<std::string> law_names();
-/// The name must be among `law_names()`.
+/// The name must be among `law_names()`. A law of the library's own has no `make`.
 const LawInfo& law_named(const std::string& name);
 
 }  // namespace sweepsim::model

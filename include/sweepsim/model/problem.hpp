@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "sweepsim/field/terrain.hpp"
+#include "sweepsim/field/integrals.hpp"
 
 namespace sweepsim::model {
 
@@ -55,6 +55,8 @@ struct Problem {
   Method method = Method::rk4;
   double step = 0;
   Faults faults;
+  double tolerance = 1e-8;  ///< of the integrals
+  field::Quadrature quadrature = field::Quadrature::fastest;
 
   [[nodiscard]] double rate(std::int64_t agent) const { return rates[rates.size() == 1 ? 0 : agent]; }
   [[nodiscard]] Pace pace(std::int64_t agent, double time) const;

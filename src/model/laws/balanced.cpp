@@ -1,7 +1,7 @@
 #include <numbers>
 
+#include "formula/simd.hpp"
 #include "laws.hpp"
-#include "sweepsim/field/simd.hpp"
 
 // docs/laws.md derives this law and its constants.
 
@@ -29,23 +29,25 @@ struct Tuning {
   double duration;
 };
 
-SWEEPSIM_VECTORISED void fill_reports(const View& view, double look_ahead, double* __restrict loads,
+SWEEPSIM_VECTORISED void fill_reports(const Row& row, double look_ahead, double* __restrict loads,
                                       double* __restrict widths, double* __restrict densities) {
-  const double* position = view.strips.position;
-  for (std::size_t i = 0; i < view.strips.count; ++i) {
-    loads[i] = (view.workload[i] - view.credit[i] + look_ahead * view.line[i]) / view.rate[i];
+  const double* position = row.strips.position;
+  for (std::size_t i = 0; i < row.agents(); ++i) {
+    loads[i] = (row.workload[i] - row.credit[i] + look_ahead * row.line[i]) / row.rate[i];
     widths[i] = position[i + 1] - position[i];
-    densities[i] = view.line[i] / widths[i];
+    densities[i] = row.line[i] / widths[i];
   }
 }
 
-SWEEPSIM_VECTORISED void move_bars(const View& view, const Reports left, const Reports right,
-                                   const Tuning tuning, double* __restrict flows,
-                                   double* __restrict last_pulls, double* __restrict speed) {
-  const double* rate = view.rate;
-  const double* left_rate = rate - 1;
-  const double* bar = view.bar;
-  const std::size_t bars = view.strips.count + 1;
+SWEEPSIM_VECTORISED void move_bars(const Row& row, const Heard& heard, const Tuning tuning,
+                                   double* __restrict flows, double* __restrict last_pulls,
+                                   double* __restrict speed) {
+  const double* rate = row.rate_right.data();
+  const double* left_rate = row.rate_left.data();
+  const double* bar = row.bar.data();
+  const std::array left{heard.left[load].data(), heard.left[width].data(), heard.left[density].data()};
+  const std::array right{heard.right[load].data(), heard.right[width].data(), heard.right[density].data()};
+  const std::size_t bars = row.bars();
   for (std::size_t i = 0; i < bars; ++i) {
     // In units of L, so that news crosses heavy and light ground at the same number of agents a step.
     const double pull = std::min(left_rate[i], rate[i]) * (right[load][i] - left[load][i]) / tuning.reach;
@@ -64,35 +66,36 @@ SWEEPSIM_VECTORISED void move_bars(const View& view, const Reports left, const R
 }
 
 /// Each agent projects its finish time a little way ahead, and the bars even those out with momentum.
-class Balanced final : public Law {
+class Balanced final : public Steering {
  public:
   explicit Balanced(const Problem& problem)
       : problem_(problem), decay_(std::numbers::pi * std::sqrt(stiffness) / team_size(problem)) {}
 
-  void report(const View& view, Reports& reports) override {
-    fill_reports(view, look_ahead(view), reports[load], reports[width], reports[density]);
+  void report(const Row& row, const Stage& stage, Arrays sent) override {
+    fill_reports(row, look_ahead(stage.y), sent[load].data(), sent[width].data(), sent[density].data());
   }
 
-  void steer(const View& view, const Reports& left, const Reports& right, double* speed) override {
+  void steer(const Row& row, const Stage& stage, const Heard& heard, const Rates& rates) override {
     const field::Region& region = problem_.terrain.region;
     // Trails stay gentle, but a bar can always cross the region in an eighth of the height that is left.
-    const double max_slope = std::max(4.0, 8 * region.mean_width / (region.length - view.y));
+    const double max_slope = std::max(4.0, 8 * region.mean_width / (region.length - stage.y));
     const double max_speed = std::min(max_slope * problem_.speed, problem_.max_lateral_speed);
-    const Tuning tuning{.inertia = std::pow(1 - decay_, 2),
-                        .reach = look_ahead(view) + problem_.bar_length,
-                        .max_move = max_speed * view.duration / std::max(region.chart(view.y).scale, 1e-3),
-                        .min_width = 1e-5 * region.mean_width / double(problem_.agents),
-                        .per_length = 1 / problem_.bar_length,
-                        .duration = view.duration};
-    move_bars(view, left, right, tuning, view.memory[flow], view.memory[last_pull], speed);
+    const Tuning tuning{
+        .inertia = std::pow(1 - decay_, 2),
+        .reach = look_ahead(stage.y) + problem_.bar_length,
+        .max_move = max_speed * stage.step.duration() / std::max(region.chart(stage.y).scale, 1e-3),
+        .min_width = 1e-5 * region.mean_width / double(problem_.agents),
+        .per_length = 1 / problem_.bar_length,
+        .duration = stage.step.duration()};
+    move_bars(row, heard, tuning, row.memory[flow].data(), row.memory[last_pull].data(), rates.speed.data());
   }
 
  private:
   /// Long at first, for gentle trails; short near the end, where an error can no longer be made up.
-  [[nodiscard]] double look_ahead(const View& view) const {
+  [[nodiscard]] double look_ahead(double y) const {
     const double length = problem_.terrain.region.length;
     const double settling_height = problem_.speed * problem_.step / decay_;
-    const double remaining = length - problem_.bar_length - view.y;
+    const double remaining = length - problem_.bar_length - y;
     return std::max(2 * settling_height, std::min(length / 20, remaining / 3));
   }
 
@@ -102,15 +105,21 @@ class Balanced final : public Law {
 
 }  // namespace
 
-LawInfo balanced_law() {
+LawSpec balanced_law() {
   return {.name = "balanced",
-          .make = make_law<Balanced>,
-          .channels = 3,
-          .memory = 2,
-          .needs_followed_walls = true,
-          .own_step = [](const Problem& problem) {
-            return problem.partition_time() / (problem.steps_per_agent * team_size(problem));
-          }};
+          .parameters = {"steps_per_agent"},
+          .declare =
+              [](const Problem& /*problem*/) {
+                return Declaration{.sends = {{"load"}, {"width"}, {"density"}},
+                                   .memory = {"flow", "last pull"},
+                                   .reports_what_it_senses = true};
+              },
+          .make = make_steering<Balanced>,
+          .own_step =
+              [](const Problem& problem) {
+                return problem.partition_time() / (problem.steps_per_agent * team_size(problem));
+              },
+          .needs_followed_walls = true};
 }
 
 }  // namespace sweepsim::model

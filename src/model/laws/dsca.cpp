@@ -1,32 +1,29 @@
+#include <cassert>
+
+#include "formula/simd.hpp"
 #include "laws.hpp"
-#include "sweepsim/field/simd.hpp"
+#include "model/algorithm.hpp"
 
 namespace sweepsim::model {
 namespace {
 
-SWEEPSIM_VECTORISED void times_to_finish(const View& view, double* __restrict out) {
-  for (std::size_t i = 0; i < view.strips.count; ++i)
-    out[i] = (view.workload[i] - view.credit[i]) / view.rate[i];
+SWEEPSIM_VECTORISED void times_to_finish(const Row& row, double* __restrict out) {
+  for (std::size_t i = 0; i < row.agents(); ++i) out[i] = (row.workload[i] - row.credit[i]) / row.rate[i];
 }
 
 /// Zhai's law: u_i = κ (m_{i+1} - m_i), or with unequal rates κ σ̄ (m_{i+1}/σ_{i+1} - m_i/σ_i).
-class Dsca final : public Law {
+class Dsca final : public Steering {
  public:
   explicit Dsca(const Problem& problem)
       : equal_rates_(problem.equal_rates()),
         gain_(problem.gain * (equal_rates_ ? 1 : problem.total_rate() / double(problem.agents))) {}
 
-  void report(const View& view, Reports& reports) override {
-    if (equal_rates_) {
-      reports[0] =
-          const_cast<double*>(view.workload);  // saves a copy; only the entries beyond its ends are written
-    } else {
-      times_to_finish(view, reports[0]);
-    }
+  void report(const Row& row, const Stage& /*stage*/, Arrays sent) override {
+    if (!equal_rates_) times_to_finish(row, sent[0].data());
   }
 
-  void steer(const View& view, const Reports& left, const Reports& right, double* speed) override {
-    steer_by_difference(left[0], right[0], gain_, view.strips.count + 1, speed);
+  void steer(const Row& /*row*/, const Stage& /*stage*/, const Heard& heard, const Rates& rates) override {
+    steer_by_difference(gain_, heard.left[0], heard.right[0], rates.speed);
   }
 
  private:
@@ -36,14 +33,28 @@ class Dsca final : public Law {
 
 }  // namespace
 
-SWEEPSIM_VECTORISED void steer_by_difference(const double* left, const double* right, double gain,
-                                             std::size_t bars, double* __restrict speed) {
-  for (std::size_t i = 0; i < bars; ++i) speed[i] = gain * (right[i] - left[i]);
+SWEEPSIM_VECTORISED void steer_by_difference(double gain, std::span<const double> left,
+                                             std::span<const double> right, std::span<double> speed) {
+  assert(left.size() == speed.size() && right.size() == speed.size());
+  const double* m_left = left.data();
+  const double* m_right = right.data();
+  double* u = speed.data();
+#pragma omp simd
+  for (std::size_t i = 0; i < field::in_whole_vectors(speed.size()); ++i)
+    u[i] = bar_speed(gain, m_left[i], m_right[i]);
 }
 
-LawInfo dsca_law() {
-  return {
-      .name = "dsca", .make = make_law<Dsca>, .continuous = true, .reports_early = true, .needs_gain = true};
+LawSpec dsca_law() {
+  return {.name = "dsca",
+          .parameters = {"gain"},
+          .declare =
+              [](const Problem& problem) {
+                return Declaration{
+                    .sends = {problem.equal_rates() ? Sent{"workload", true} : Sent{"time to finish"}}};
+              },
+          .make = make_steering<Dsca>,
+          .steers_at_every_stage = true,
+          .moves_bars_late = true};
 }
 
 }  // namespace sweepsim::model

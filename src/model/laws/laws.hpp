@@ -1,28 +1,30 @@
 #pragma once
 
-#include <deque>
-
+#include "model/steering.hpp"
 #include "sweepsim/model/law.hpp"
 
 namespace sweepsim::model {
 
-LawInfo dsca_law();
-LawInfo balanced_law();
-LawInfo static_law();
-LawInfo stripes_law();
-LawInfo oracle_law();
+LawSpec dsca_law();
+LawSpec balanced_law();
+LawSpec static_law();
+LawSpec stripes_law();
+LawSpec oracle_law();
 
-inline std::deque<LawInfo> built_in_laws() {
-  return {dsca_law(), balanced_law(), static_law(), stripes_law(), oracle_law()};
-}
+/// A law that a program has registered.
+LawSpec plugged_in(const LawInfo& info);
+/// Makes a law known by its name.
+void add_law(const LawSpec& law);
 
 /// The paper's rule: each bar moves toward the neighbour that reports more.
-void steer_by_difference(const double* left, const double* right, double gain, std::size_t bars,
-                         double* speed);
+void steer_by_difference(double gain, std::span<const double> left, std::span<const double> right,
+                         std::span<double> speed);
 
 template <class Kind>
-std::unique_ptr<Law> make_law(const Problem& problem) {
+std::unique_ptr<Steering> make_steering(const Problem& problem) {
   return std::make_unique<Kind>(problem);
 }
+
+inline Declaration needs_nothing(const Problem& /*problem*/) { return {}; }
 
 }  // namespace sweepsim::model

@@ -4,32 +4,35 @@ namespace sweepsim::model {
 namespace {
 
 /// Every boundary keeps its starting share of the width.
-class Static final : public Law {
+class Static final : public Steering {
  public:
   explicit Static(const Problem& problem) : problem_(problem), first_span_(problem.terrain.region.span(0)) {}
 
-  void steer(const View& view, const Reports& /*left*/, const Reports& /*right*/, double* speed) override {
-    const std::size_t bars = view.strips.count + 1;
+  void steer(const Row& row, const Stage& stage, const Heard& /*heard*/, const Rates& rates) override {
     const field::Region& region = problem_.terrain.region;
     if (region.follow_walls) {
-      std::fill_n(speed, bars, 0);
+      std::ranges::fill(rates.speed, 0);
       return;
     }
-    const field::Interval span = region.span(view.next_y);
-    problem_.starting_positions(view.first_agent, std::int64_t(bars), speed);
-    for (std::size_t i = 0; i < bars; ++i) {
-      const double share = (speed[i] - first_span_.lo) / first_span_.width();
-      speed[i] = (span.lo + share * span.width() - view.strips.position[i]) / view.duration;
+    const field::Interval span = region.span(stage.step.rise.hi);
+    starts_.resize(row.bars());
+    problem_.starting_positions(row.first_agent, std::ssize(starts_), starts_.data());
+    for (std::size_t i = 0; i < row.bars(); ++i) {
+      const double share = (starts_[i] - first_span_.lo) / first_span_.width();
+      rates.speed[i] = (span.lo + share * span.width() - row.position()[i]) / stage.step.duration();
     }
   }
 
  private:
   const Problem& problem_;
   field::Interval first_span_;
+  std::vector<double> starts_ = std::vector<double>(max_row + 1);
 };
 
 }  // namespace
 
-LawInfo static_law() { return {.name = "static", .make = make_law<Static>, .channels = 0}; }
+LawSpec static_law() {
+  return {.name = "static", .declare = needs_nothing, .make = make_steering<Static>, .moves_bars_late = true};
+}
 
 }  // namespace sweepsim::model

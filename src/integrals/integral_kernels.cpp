@@ -1,0 +1,191 @@
+// Highway compiles this file once for each instruction set.
+#include "formula/simd_targets.hpp"
+#include "kernels.hpp"
+
+#define HWY_TARGET_INCLUDE "integrals/integral_kernels.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace sweepsim::field::HWY_NAMESPACE {
+namespace {
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Tag = hn::CappedTag<double, 8>;
+using Vector = hn::Vec<Tag>;
+constexpr Tag tag;
+constexpr std::size_t lanes = hn::MaxLanes(tag);
+
+HWY_INLINE Vector all(double value) { return hn::Set(tag, value); }
+
+HWY_INLINE double lane_of(Vector vector, std::size_t lane) {
+  std::array<double, lanes> values;
+  hn::StoreU(vector, tag, values.data());
+  return values[lane];
+}
+
+template <int terms>
+PanelRun read_terms(const PanelPolynomials& polynomials, std::span<const double> positions, std::size_t first,
+                    double* line, double* bar) {
+  if constexpr (terms < max_terms) {
+    if (polynomials.terms > terms) return read_terms<terms + 1>(polynomials, positions, first, line, bar);
+  }
+  const Vector lo = all(polynomials.panel.lo);
+  const Vector hi = all(polynomials.panel.hi);
+  const Vector centre = all(polynomials.panel.middle());
+  const Vector scale = all(2 / polynomials.panel.width());
+  Vector work_terms[terms];
+  Vector bar_terms[terms];
+#pragma GCC unroll 16
+  for (int k = 0; k < terms; ++k) {
+    work_terms[k] = all(polynomials.coefficients[2 * k]);
+    bar_terms[k] = all(polynomials.coefficients[2 * k + 1]);
+  }
+  const auto evaluate = [&](Vector position, Vector& work, Vector& along) HWY_ATTR {
+    const Vector t = hn::Mul(hn::Sub(position, centre), scale);
+    work = work_terms[terms - 1];
+    along = bar_terms[terms - 1];
+#pragma GCC unroll 16
+    for (int k = terms - 2; k >= 0; --k) {
+      work = hn::MulAdd(work, t, work_terms[k]);
+      along = hn::MulAdd(along, t, bar_terms[k]);
+    }
+    work = hn::Mul(work, t);
+    return hn::And(hn::Ge(position, lo), hn::Lt(position, hi));
+  };
+  // Each lane's right neighbour comes from turning two vectors by one lane.
+  std::array<std::int64_t, lanes> order;
+  for (std::size_t lane = 0; lane < lanes; ++lane) order[lane] = std::int64_t((lane + 1) % lanes);
+  const auto turn = hn::SetTableIndices(tag, order.data());
+  const auto not_last = hn::FirstN(tag, lanes - 1);
+
+  // Whole vectors stay aligned, so the first may begin with bars of the panel before.
+  std::size_t i = first / lanes * lanes;
+  const auto earlier = hn::FirstN(tag, first - i);
+  Vector work;
+  Vector along;
+  auto inside = hn::Or(evaluate(hn::LoadU(tag, &positions[i]), work, along), earlier);
+  hn::StoreU(hn::IfThenElse(earlier, hn::LoadU(tag, bar + i), along), tag, bar + i);
+  const Vector earlier_lines = hn::LoadU(tag, line + i);
+  const std::size_t start = i;
+  PanelRun run{.at_first = lane_of(work, first - i)};
+  Vector turned = hn::TableLookupLanes(work, turn);
+  Vector work_before = work;
+  for (; HWY_LIKELY(hn::AllTrue(tag, inside)) && i + lanes < positions.size(); i += lanes) {
+    work_before = work;
+    inside = evaluate(hn::LoadU(tag, positions.data() + i + lanes), work, along);
+    hn::StoreU(along, tag, bar + i + lanes);
+    const Vector next_turned = hn::TableLookupLanes(work, turn);
+    hn::StoreU(hn::Sub(hn::IfThenElse(not_last, turned, next_turned), work_before), tag, line + i);
+    turned = next_turned;
+  }
+  hn::StoreU(hn::Sub(turned, work), tag, line + i);
+  if (first > start)
+    hn::StoreU(hn::IfThenElse(earlier, earlier_lines, hn::LoadU(tag, line + start)), tag, line + start);
+  const std::size_t leading =
+      hn::AllTrue(tag, inside) ? lanes : std::size_t(hn::FindFirstTrue(tag, hn::Not(inside)));
+  run.end = std::min(positions.size(), i + leading);
+  run.at_last = run.end > i ? lane_of(work, run.end - 1 - i) : lane_of(work_before, lanes - 1);
+  return run;
+}
+
+PanelRun read_panel_here(const PanelPolynomials& polynomials, std::span<const double> positions,
+                         std::size_t first, double* line, double* bar) {
+  return read_terms<1>(polynomials, positions, first, line, bar);
+}
+
+/// So many vectors go in lockstep, to share each weight and to hide the latency of the sums.
+constexpr std::size_t group = 4;
+
+void combine_rows_here(const double* weights, Rows in, std::size_t terms, Rows out, std::size_t results,
+                       std::size_t count) {
+  for (std::size_t i = 0; i < count; i += group * lanes) {
+    for (std::size_t result = 0; result < results; ++result) {
+      Vector sum[group];
+#pragma GCC unroll 4
+      for (Vector& part : sum) part = hn::Zero(tag);
+      for (std::size_t k = 0; k < terms; ++k) {
+        const Vector weight = all(weights[result * terms + k]);
+#pragma GCC unroll 4
+        for (std::size_t g = 0; g < group; ++g)
+          sum[g] = hn::MulAdd(weight, hn::LoadU(tag, in[k] + i + g * lanes), sum[g]);
+      }
+#pragma GCC unroll 4
+      for (std::size_t g = 0; g < group; ++g) hn::StoreU(sum[g], tag, out[result] + i + g * lanes);
+    }
+  }
+}
+
+void read_local_here(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
+                     double* bar) {
+  const std::size_t powers = std::min(max_powers, polynomials.heights);
+  const std::size_t terms = powers * polynomials.heights - powers * (powers - 1) / 2;
+  const Vector scale = all(1 / polynomials.reach);
+  const Vector nothing = all(std::numeric_limits<double>::quiet_NaN());
+  for (std::size_t i = 0; i < positions.size(); i += group * lanes) {
+    Vector offset[group];
+    Vector work[group];
+    Vector along[group];
+#pragma GCC unroll 4
+    for (std::size_t g = 0; g < group; ++g) {
+      const std::size_t at = i + g * lanes;
+      offset[g] = hn::Mul(
+          hn::Sub(hn::LoadU(tag, positions.data() + at), hn::LoadU(tag, polynomials.anchor + at)), scale);
+      offset[g] = hn::IfThenElse(hn::Le(hn::Abs(offset[g]), all(1)), offset[g], nothing);
+      work[g] = along[g] = hn::Zero(tag);
+    }
+    std::size_t term = terms;
+    for (std::size_t power = powers; power-- > 0;) {
+#pragma GCC unroll 4
+      for (std::size_t g = 0; g < group; ++g) along[g] = hn::Mul(along[g], offset[g]);
+      for (std::size_t k = power; k < polynomials.heights; ++k) {
+        --term;
+        const Vector to_gain = all(polynomials.gain_weights[term]);
+        const Vector to_bar = all(polynomials.bar_weights[term]);
+#pragma GCC unroll 4
+        for (std::size_t g = 0; g < group; ++g) {
+          const Vector coefficient = hn::LoadU(tag, polynomials.coefficients[term] + i + g * lanes);
+          work[g] = hn::MulAdd(to_gain, coefficient, work[g]);
+          along[g] = hn::MulAdd(to_bar, coefficient, along[g]);
+        }
+      }
+#pragma GCC unroll 4
+      for (std::size_t g = 0; g < group; ++g) work[g] = hn::Mul(work[g], offset[g]);
+    }
+#pragma GCC unroll 4
+    for (std::size_t g = 0; g < group; ++g) {
+      hn::StoreU(work[g], tag, gain + i + g * lanes);
+      hn::StoreU(along[g], tag, bar + i + g * lanes);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace sweepsim::field::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sweepsim::field {
+
+HWY_EXPORT(read_panel_here);
+HWY_EXPORT(combine_rows_here);
+HWY_EXPORT(read_local_here);
+
+PanelRun read_panel(const PanelPolynomials& polynomials, std::span<const double> positions, std::size_t first,
+                    double* line, double* bar) {
+  return HWY_DYNAMIC_DISPATCH(read_panel_here)(polynomials, positions, first, line, bar);
+}
+
+void combine_rows(const double* weights, Rows in, std::size_t terms, Rows out, std::size_t results,
+                  std::size_t count) {
+  HWY_DYNAMIC_DISPATCH(combine_rows_here)(weights, in, terms, out, results, count);
+}
+
+void read_local(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
+                double* bar) {
+  HWY_DYNAMIC_DISPATCH(read_local_here)(polynomials, positions, gain, bar);
+}
+
+}  // namespace sweepsim::field
+#endif

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+
+#include "sweepsim/field/interval.hpp"
+
+// The inner loops of the short cuts. Arrays need `padding`.
+namespace sweepsim::field {
+
+inline constexpr int max_terms = 15;
+
+/// Two polynomials in t, which runs from -1 to 1 across `panel`; lowest power first.
+struct PanelPolynomials {
+  Interval panel;
+  int terms = 0;
+  /// Of the work to the left of t, less that at t = 0, divided by t; and of B. The two take turns.
+  alignas(64) std::array<double, 2 * (max_terms + 1)> coefficients{};
+  double at_start = 0;  ///< that work at the panel's two ends
+  double at_end = 0;
+};
+
+/// The bars from `first` on that lie in [panel.lo, panel.hi).
+struct PanelRun {
+  std::size_t end = 0;
+  double at_first = 0;  ///< the work to the left of the first and the last of them
+  double at_last = 0;
+};
+
+/// Finds that run, and sets B of its bars and L of the strips between them. Later entries are overwritten.
+PanelRun read_panel(const PanelPolynomials& polynomials, std::span<const double> positions, std::size_t first,
+                    double* line, double* bar);
+
+/// Arrays of equal length, one after another.
+struct Rows {
+  double* first = nullptr;
+  std::size_t stride = 0;
+  [[nodiscard]] double* operator[](std::size_t row) const { return first + row * stride; }
+};
+
+/// Each of the `results` rows of `out` is a weighted sum of the `terms` rows of `in`. `weights` goes by
+/// result.
+void combine_rows(const double* weights, Rows in, std::size_t terms, Rows out, std::size_t results,
+                  std::size_t count);
+
+inline constexpr std::size_t max_powers = 5;
+
+/// Polynomials in each bar's offset from its anchor, in units of `reach`. Power j has `heights - j`
+/// coefficients.
+struct LocalPolynomials {
+  const double* anchor = nullptr;
+  double reach = 0;
+  Rows coefficients;
+  std::size_t heights = 0;
+  const double* gain_weights = nullptr;  ///< by coefficient, for the height in hand
+  const double* bar_weights = nullptr;
+};
+
+/// B of each bar, and the work between it and its anchor at their upper ends. Both are NaN beyond the reach.
+void read_local(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
+                double* bar);
+
+}  // namespace sweepsim::field

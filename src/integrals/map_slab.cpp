@@ -1,0 +1,36 @@
+#include "map_slab.hpp"
+
+namespace sweepsim::field {
+
+void MapSlab::load(const Mosaic& mosaic, Interval heights) {
+  heights_ = heights;
+  parts_.clear();
+  if (heights.width() > 0) {
+    const double inverse_height = 1 / heights.width();
+    mosaic.for_each_edge(heights, [&](const Edge& edge) {
+      const double low = std::max(edge.y0, heights.lo);
+      const double high = std::min(edge.y1, heights.hi);
+      const double lean = (edge.x1 - edge.x0) / (edge.y1 - edge.y0);
+      parts_.push_back({edge.x0 + lean * (low - edge.y0), edge.x0 + lean * (high - edge.y0),
+                        (low - heights.lo) * inverse_height, (high - heights.lo) * inverse_height,
+                        edge.jump * (high - low)});
+    });
+  } else {
+    const double y = std::max(0.0, std::nextafter(heights.lo, 0));
+    mosaic.for_each_edge({y, std::nextafter(y, infinity)}, [&](const Edge& edge) {
+      parts_.push_back({edge.x(y), edge.x(y), 0, 0, edge.jump});
+    });
+  }
+  std::ranges::sort(parts_, {}, &Part::right);
+  sums_.assign(parts_.size() + 1, {});
+  for (std::size_t k = 0; k < parts_.size(); ++k) {
+    const Part& part = parts_[k];
+    sums_[k + 1] = {sums_[k].weight + part.weight,
+                    sums_[k].share + part.weight * (part.low_share + part.high_share) / 2,
+                    sums_[k].x + part.weight * (part.x_low + part.x_high) / 2, part.right()};
+  }
+  for (std::size_t k = parts_.size(); k-- > 0;)
+    sums_[k].later_left = std::min({sums_[k + 1].later_left, parts_[k].x_low, parts_[k].x_high});
+}
+
+}  // namespace sweepsim::field

@@ -1,0 +1,99 @@
+#include <fmt/core.h>
+
+#include "map_sensor.hpp"
+#include "map_slab.hpp"
+#include "methods.hpp"
+
+namespace sweepsim::field {
+namespace {
+
+/// Closed forms on a map that is constant on polygons.
+class ExactMapSensor final : public MapSensor {
+ public:
+  ExactMapSensor(const Terrain& terrain, const Usage& usage)
+      : MapSensor(terrain, usage), factor_(terrain.density(0, 0)) {
+    areas_.reserve(usage.max_strips);
+  }
+
+  void sense(double y, Strips strips, std::span<double> line, std::span<double> bar) override {
+    const double top = std::min(y + bar_length, region.length);
+    lines(top, strips, line.data());
+    std::ranges::fill(bar, 0);
+    for_each_part({y, top}, strips, strips.position, [&](Interval part, Interval scales) {
+      const MapSlab& edges = slab(part);
+      std::size_t hint = 0;
+      for (std::size_t i = 0; i < bar.size(); ++i)
+        bar[i] += factor_ * std::max(0.0, edges.along(feet[i], heads[i], scales, hint));
+    });
+    if (strips.starts_at_wall) bar.front() = 0;
+    if (strips.ends_at_wall) bar.back() = 0;
+  }
+
+  void lines(double y, Strips strips, double* out) override {
+    place(y, 0, strips, strips.position, feet);
+    std::fill_n(out, strips.count, 0);
+    add_differences(slab({y, y}), feet, feet, out);
+    for (std::size_t i = 0; i < strips.count; ++i) out[i] = std::max(0.0, out[i]);
+  }
+
+  void lines_between(double y, std::span<const double> from, std::span<const double> to,
+                     std::span<double> out) override {
+    const Chart chart = region.chart(y);
+    const MapSlab& edges = slab({y, y});
+    std::array<std::size_t, 2> hints{};
+    for (std::size_t i = 0; i < out.size(); ++i) {
+      const double start = chart.x(from[i]);
+      const double end = chart.x(to[i]);
+      out[i] = factor_ * (edges.left_of(end, end, hints[1]) - edges.left_of(start, start, hints[0]));
+    }
+  }
+
+  void fill_areas(Interval heights, Strips bottom, const double* top, std::span<double> out) override {
+    if (std::ranges::none_of(out, [](double area) { return std::isnan(area); })) return;
+    areas_.assign(out.size(), 0);
+    for_each_part(heights, bottom, top, [&](Interval part, Interval /*scales*/) {
+      add_differences(slab(part), feet, heads, areas_.data());
+    });
+    for (std::size_t i = 0; i < out.size(); ++i) out[i] = std::isnan(out[i]) ? areas_[i] : out[i];
+  }
+
+  [[nodiscard]] std::string method() const override {
+    return fmt::format("exact areas on a map of {} edges", mosaic.edges().size());
+  }
+
+ private:
+  void add_differences(const MapSlab& edges, const std::vector<double>& low, const std::vector<double>& high,
+                       double* sums) const {
+    std::size_t hint = 0;
+    double before = edges.left_of(low[0], high[0], hint);
+    for (std::size_t i = 1; i < low.size(); ++i) {
+      const double here = edges.left_of(low[i], high[i], hint);
+      sums[i - 1] += factor_ * (here - std::exchange(before, here));
+    }
+  }
+
+  /// Every tile asks for the same slabs in a window, in the same order.
+  const MapSlab& slab(Interval heights) {
+    for (std::size_t tries = 0; tries < slabs_.size(); ++tries) {
+      const std::size_t k = (last_found_ + tries) % slabs_.size();
+      if (slabs_[k].is_for(heights)) return slabs_[last_found_ = k];
+    }
+    last_found_ = newest_ = (newest_ + 1) % slabs_.size();
+    slabs_[newest_].load(mosaic, heights);
+    return slabs_[newest_];
+  }
+
+  double factor_;
+  std::vector<double> areas_;
+  std::array<MapSlab, 64> slabs_;
+  std::size_t newest_ = 0;
+  std::size_t last_found_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Sensor> make_map_sensor(const Terrain& terrain, const Usage& usage) {
+  return std::make_unique<ExactMapSensor>(terrain, usage);
+}
+
+}  // namespace sweepsim::field

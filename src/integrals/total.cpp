@@ -1,0 +1,77 @@
+#include <numbers>
+#include <numeric>
+
+#include "ground/field_map.hpp"
+#include "pieces.hpp"
+#include "sensor.hpp"
+#include "survey.hpp"
+
+namespace sweepsim::field {
+namespace {
+
+/// A product Gauss rule on equal cells, for regions with far too many features to treat one by one.
+TotalWorkload lattice_total(const Formula& density, const Terrain& terrain) {
+  constexpr int points = 12;
+  constexpr double max_values = 1.5e8;
+  constexpr std::size_t batch = 256;
+  const Rule& rule = gauss_rule(points);
+  const Region& region = terrain.region;
+  const double columns =
+      std::ceil(terrain.survey.rate_x * terrain.survey.widest / tolerance::resolved_features) + 64;
+  const double wanted_rows = std::ceil(terrain.survey.rate_y * region.length / tolerance::resolved_features) +
+                             (terrain.survey.smooth ? 1 : 16);
+  const int rows = int(std::min(wanted_rows, 1024.0));
+  const auto taken = std::size_t(std::min(columns, max_values / (points * points * rows)));
+  const bool sampled = double(taken) < columns;
+
+  Evaluator evaluator(density, Evaluator::rows);
+  std::vector<double> x(batch * points + padding);
+  std::vector<double> values(x.size());
+  double mean = 0;
+  for (std::size_t first = 0; first < taken; first += batch) {
+    const std::size_t count = std::min(batch, taken - first);
+    for (std::size_t i = 0; i < count; ++i) {
+      const auto index = double(first + i);
+      const double column = sampled ? std::floor(std::fmod(index * std::numbers::phi, 1) * columns) : index;
+      for (int k = 0; k < points; ++k)
+        x[k * count + i] = (column + rule.nodes[k]) / columns * region.mean_width;
+    }
+    for (int level = 0; level < rows * points; ++level) {
+      const int row = level / points;
+      evaluator.row(x.data(), (row + rule.nodes[level % points]) / rows * region.length, count * points,
+                    values.data());
+      for (int k = 0; k < points; ++k) {
+        const double sum = std::reduce(&values[k * count], &values[(k + 1) * count]);
+        mean += rule.weights[level % points] * rule.weights[k] * sum / (double(taken) * rows);
+      }
+    }
+  }
+  return {mean * region.mean_width * region.length, terrain.survey.smooth && !sampled && rows == wanted_rows};
+}
+
+}  // namespace
+
+TotalWorkload total_workload(const Terrain& terrain) {
+  const Interval heights{0, terrain.region.length};
+  if (terrain.map) {
+    if (terrain.density.is_constant()) return {terrain.density(0, 0) * terrain.map->mosaic.total()};
+    const std::array<double, 2> walls{};
+    double total = 0;
+    make_sensor(terrain, {})->areas(heights, {walls.data(), 1, true, true}, walls.data(), &total);
+    return {total};
+  }
+  Region followed = terrain.region;
+  followed.follow_walls = true;
+  const Formula density = followed.density_by_position(terrain.density);
+  if (terrain.survey.pieces.x * terrain.survey.pieces.y > 10'000) return lattice_total(density, terrain);
+  Pieces pieces(density, {.tolerance = tolerance::usual / 10,
+                          .usual_density = terrain.survey.usual_density,
+                          .max_boxes = 200'000});
+  TotalWorkload total;
+  pieces.add_area({heights, followed.span(0), followed.span(0)}, 0);
+  pieces.sum_areas({&total.value, 1});
+  total.exact = !pieces.gave_up();
+  return total;
+}
+
+}  // namespace sweepsim::field

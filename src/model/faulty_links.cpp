@@ -1,0 +1,86 @@
+#include "faulty_links.hpp"
+
+#include <Random123/philox.h>
+
+#include <Random123/uniform.hpp>
+#include <cassert>
+
+#include "formula/parser.hpp"
+
+namespace sweepsim::model {
+namespace {
+
+std::int64_t delay_steps(const Problem& problem) { return std::llround(problem.faults.delay / problem.step); }
+
+/// Box and Muller's normal number, from x in (-1, 1) and y in (0, 1].
+field::Formula normal_number() {
+  return field::parse_formula("sin(pi*x) * sqrt(-2*log(y))", field::Variables::xy);
+}
+
+SWEEPSIM_VECTORISED void multiply(const double* values, const double* factors, std::size_t count,
+                                  double* __restrict out) {
+  for (std::size_t i = 0; i < field::in_whole_vectors(count); ++i) out[i] = values[i] * factors[i];
+}
+
+SWEEPSIM_VECTORISED void deliver(const double* arriving, const double* draws, double loss, std::size_t count,
+                                 double* __restrict held) {
+  for (std::size_t i = 0; i < field::in_whole_vectors(count); ++i) {
+    const double news = arriving[i];
+    const double old = held[i];
+    held[i] = draws[i] < loss ? old : news;
+  }
+}
+
+}  // namespace
+
+FaultyLinks::FaultyLinks(const Problem& problem, std::size_t max_agents)
+    : faults_(problem.faults),
+      delay_steps_(delay_steps(problem)),
+      stages_(steerings_per_step(problem)),
+      noise_factor_(1 + faults_.noise * normal_number(), field::Evaluator::scattered) {
+  for (field::Buffer* array : {&angles_, &radii_, &loss_draws_, &factors_, &noisy_})
+    array->assign(max_agents + 2 + field::padding, 1);
+}
+
+std::int64_t FaultyLinks::memory(const Problem& problem) {
+  return problem.faults.touch_messages() ? 1 + delay_steps(problem) * steerings_per_step(problem) : 0;
+}
+
+void FaultyLinks::draw(std::int64_t first, std::size_t count, std::int64_t step) {
+  if (faults_.noise == 0 && faults_.loss == 0) return;
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto bits = r123::Philox4x64()({{std::uint64_t(first) + i, std::uint64_t(step), 0, 0}},
+                                         {{std::uint64_t(faults_.seed), 0}});
+    angles_[i] = r123::uneg11<double>(bits[0]);
+    // The same as Random123's u01, without its branch on the top bit.
+    radii_[i] = (double(std::int64_t(bits[1] >> 32)) * 0x1p32 + double(std::int64_t(bits[1] & 0xffffffff))) *
+                    0x1p-64 +
+                0x1p-65;
+    loss_draws_[i] = r123::u01fixedpt<double>(bits[2]);
+  }
+  if (faults_.noise > 0) noise_factor_.points(angles_.data(), radii_.data(), count, factors_.data());
+}
+
+void FaultyLinks::disturb(std::int64_t first_agent, const Stage& stage, Arrays memory,
+                          std::span<const double>& left, std::span<const double>& right) {
+  const std::size_t bars = left.size();
+  assert(right.data() == left.data() + 1 && right.size() == bars && memory[0].size() == bars);
+  const std::int64_t step = stage.step.index;
+  if (stage.index == 0) draw(first_agent - 1, bars + 1, step);
+  multiply(left.data(), factors_.data(), bars + 1, noisy_.data());
+  const std::span<const double> sent(&noisy_[1], bars);
+  const std::span<double> held = memory[0];
+  if (step == 0 && stage.index == 0) std::ranges::copy(sent, held.begin());
+  if (delay_steps_ == 0) {
+    deliver(sent.data(), loss_draws_.data(), faults_.loss, bars, held.data());
+  } else {
+    // Each stage hears the same stage of an earlier step, which keeps Runge-Kutta's order.
+    const std::span<double> in_flight = memory[1 + step % delay_steps_ * stages_ + stage.index];
+    if (step >= delay_steps_) deliver(in_flight.data(), loss_draws_.data(), faults_.loss, bars, held.data());
+    std::ranges::copy(sent, in_flight.begin());
+  }
+  left = {noisy_.data(), bars};
+  right = held;
+}
+
+}  // namespace sweepsim::model
