@@ -16,6 +16,15 @@ Interval chained(Interval derivative, Interval slope) {
 /// Zero wins over infinity.
 double times(double a, double b) { return a == 0 || b == 0 ? 0 : a * b; }
 
+void add_edge(const Gradient& slope, Enclosure& enclosure) {
+  const auto keeps_sign = [](Interval range) { return range.lo >= 0 || range.hi <= 0; };
+  enclosure.level_lines_cross_once &= keeps_sign(slope[0]);
+  const double lean = slope[0].is_zero() ? infinity : slope[1].clearance() / slope[0].magnitude();
+  enclosure.upright_lean = std::min(enclosure.upright_lean, keeps_sign(slope[1]) && lean >= 0 ? lean : -1);
+  if (enclosure.edges < Enclosure::max_edges) enclosure.edge_slopes[enclosure.edges] = slope;
+  ++enclosure.edges;
+}
+
 void inherit_doubts(const Node& node, const Bounds& first, const Bounds& second, Bounds& bounds) {
   const bool has_second = node.b >= 0;
   bounds.may_be_undefined |= first.may_be_undefined || (has_second && second.may_be_undefined);
@@ -28,7 +37,7 @@ void inherit_doubts(const Node& node, const Bounds& first, const Bounds& second,
 
 }  // namespace
 
-bool Enclosure::crosses_once(Interval dx, Interval dy) const {
+bool Enclosure::slanted_lines_cross_once(Interval dx, Interval dy) const {
   if (edges > max_edges) return false;
   return std::all_of(edge_slopes.begin(), edge_slopes.begin() + edges, [&](const Gradient& slope_of_edge) {
     const Interval along = chained(slope_of_edge[0], dx) + chained(slope_of_edge[1], dy);
@@ -182,11 +191,10 @@ void Encloser::trace_back(Enclosure& result) {
     if (!part.is_open) continue;
     result.open |= switch_bit(number);
     if (node.op == Op::floor) result.features = std::max(result.features, part.bounds.value.width());
-    if (result.edges++ >= Enclosure::max_edges) continue;
-    for (int axis = 0; axis < 2; ++axis) {
-      result.edge_slopes[result.edges - 1][axis] =
-          parts_[node.a].slope[axis] - (compares(node.op) ? parts_[node.b].slope[axis] : Interval{});
-    }
+    const auto along = [&](int axis) {
+      return parts_[node.a].slope[axis] - (compares(node.op) ? parts_[node.b].slope[axis] : Interval{});
+    };
+    add_edge({along(0), along(1)}, result);
   }
 }
 

@@ -10,6 +10,10 @@ namespace sweepsim::field {
 struct Box {
   Interval x;
   Interval y;
+
+  bool operator==(const Box& other) const {
+    return x.lo == other.x.lo && x.hi == other.x.hi && y.lo == other.y.lo && y.hi == other.y.hi;
+  }
 };
 
 /// Bounds on the derivatives by x and by y.
@@ -33,11 +37,18 @@ struct Enclosure {
 
   SwitchSet open = 0;  ///< the switches that may change branch
   int edges = 0;       ///< how many those are
+  bool level_lines_cross_once = true;
+  double upright_lean =
+      infinity;  ///< lines with a smaller |dx/dy| cross once too; negative if none is sure to
   std::array<Gradient, max_edges> edge_slopes;
 
   [[nodiscard]] bool smooth() const { return open == 0 && !may_be_undefined; }
   /// Whether every line in the box with a direction in these ranges crosses each edge at most once.
-  [[nodiscard]] bool crosses_once(Interval dx, Interval dy) const;
+  [[nodiscard]] bool crosses_once(Interval dx, Interval dy) const {
+    if (dy.is_zero()) return level_lines_cross_once;
+    return dx.magnitude() <= upright_lean * dy.clearance() || slanted_lines_cross_once(dx, dy);
+  }
+  [[nodiscard]] bool slanted_lines_cross_once(Interval dx, Interval dy) const;
 };
 
 /// Interval arithmetic on one formula. Its calls allocate nothing.

@@ -35,7 +35,7 @@ void Pieces::plan_area(const Trapezoid& shape, std::uint32_t owner, double allow
   const auto keep = [&](const Enclosure& found) {
     const bool across = crosses_once(found, is_wide) ? is_wide : !is_wide;
     const std::array features{features_along(found), features_across(found)};
-    slices_.push_back({shape, across, found.open, allowance, owner,
+    slices_.push_back({shape, across, found.open, crosses_once(found, !across), allowance, owner,
                        ladder_.rung_for(features[across ? 1 : 0]), features[across ? 0 : 1]});
   };
   if (const Enclosure* found = is_whole ? atlas_.find(box, suits) : nullptr) return keep(*found);
@@ -68,7 +68,14 @@ void Pieces::break_at_edges() {
       face.owner = index;
       face.allowance = slices_[index].allowance;
       double budget = setting_.max_boxes;
-      if (face.weight != 0 || face.weight_slope != 0) plan_line(face, budget);
+      if (face.weight == 0 && face.weight_slope == 0) continue;
+      face.hair = face.least_hair();
+      face.switches = slices_[index].switches;
+      if (slices_[index].faces_cross_once) {
+        segments_.push_back(face);
+      } else {
+        plan_line(face, budget);
+      }
     }
   }
   const std::size_t uncut = segments_.size();
@@ -80,17 +87,15 @@ void Pieces::break_at_edges() {
   std::ranges::sort(breaks_);
   for (const auto& [index, share] : breaks_) {
     // An edge that runs with the lines breaks both faces at one place.
-    if (share - slices_[index].part.lo <= slices_[index].face(0).hair()) continue;
+    if (share - slices_[index].part.lo <= slices_[index].face(0).least_hair()) continue;
     slices_.push_back(slices_[index]);
     slices_.back().part.hi = slices_[index].part.lo = share;
   }
-  // Intervals do not tell how an edge bends, and the lowest rung is for straight lines.
-  for (Slice& slice : slices_)
-    slice.rung = std::max(ladder_.rung_for(slice.features * slice.part.width()), slice.switches != 0 ? 1 : 0);
+  for (Slice& slice : slices_) slice.rung = ladder_.rung_for(slice.features * slice.part.width());
 }
 
 void Pieces::sum_areas(std::span<double> sums) {
-  constexpr std::size_t cached_slices = 24;
+  constexpr std::size_t cached_slices = 42;
   break_at_edges();
   slice_halvings_.clear();
   while (!slices_.empty()) {
@@ -104,12 +109,15 @@ void Pieces::sum_areas(std::span<double> sums) {
 // The rule has nodes at its ends, or it could miss the kink that two crossing edges make near one.
 void Pieces::sum_slices(std::span<const Slice> round, std::span<double> sums) {
   for (const Slice& slice : round) {
-    const double inset = slice.switches == 0 ? 0 : std::min(slice.face(0.5).hair(), slice.part.width() / 4);
+    const double hair = slice.switches == 0 ? 0 : slice.line(slice.part.middle()).least_hair();
+    const double inset =
+        slice.switches == 0 ? 0 : std::min(slice.face(0.5).least_hair(), slice.part.width() / 4);
     for (const CheckedNode& node : Ladder::closed_rule(slice.rung)) {
       const double share = slice.part.lo + node.share * slice.part.width();
       Segment& line =
           segments_.emplace_back(slice.line(std::clamp(share, slice.part.lo + inset, slice.part.hi - inset)));
       line.allowance = slice.allowance / 4;
+      line.hair = hair;
       line.switches = slice.switches;
       line.owner = std::uint32_t(segments_.size() - 1);
       line.rung = slice.line_rung;
@@ -131,7 +139,8 @@ void Pieces::sum_slices(std::span<const Slice> round, std::span<double> sums) {
     const double excess =
         (std::abs(error) - ladder_.tolerance() * std::abs(sum)) * slice.part.width() - slice.allowance;
     if (excess > 0 && !bad_value_) {
-      const double noise = (slice.line(0.5).hair() + slice.face(0.5).hair()) * largest * slice.part.width();
+      const double noise =
+          (slice.line(0.5).least_hair() + slice.face(0.5).least_hair()) * largest * slice.part.width();
       if (excess > noise && refine(slice, retried_slices_, slice_halvings_)) continue;
       gave_up_ |= excess > noise + 30 * slice.allowance;
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <vector>
 
 #include "formula/enclosure.hpp"
@@ -12,14 +13,21 @@ class Atlas {
  public:
   /// `grids` holds the spacings, from coarse to fine. `boxes` is how many different ones are in use at a
   /// time.
-  Atlas(Encloser encloser, std::vector<Point> grids, std::size_t boxes);
+  Atlas(Encloser encloser, const std::vector<Point>& grids, std::size_t boxes);
 
   /// The first enclosure round `box` that `suits`, or null. It lasts until the next call.
   template <class Suits>
   const Enclosure* find(const Box& box, const Suits& suits) {
-    for (const Point grid : grids_) {
-      const Enclosure& found = round(box, grid);
-      if (suits(found)) return &found;
+    for (Grid& grid : grids_) {
+      if (box.y.lo != grid.last_y.lo || box.y.hi != grid.last_y.hi) {
+        grid.last_y = box.y;
+        grid.wide_y = widened(box.y, grid.spacing.y);
+      }
+      const Box wide{widened(box.x, grid.spacing.x), grid.wide_y};
+      if (!(boxes_[grid.last_page] == wide)) grid.last_page = page_of(wide);
+      if (suits(pages_[grid.last_page])) return &pages_[grid.last_page];
+      // A finer grid would hardly hug so wide a box better, and would serve no neighbour.
+      if (box.x.width() > 4 * grid.spacing.x) break;
     }
     return nullptr;
   }
@@ -27,15 +35,34 @@ class Atlas {
   Encloser& encloser() { return encloser_; }
 
  private:
-  struct Page {
-    Box box{{infinity, infinity}, {}};
-    Enclosure enclosure;
+  struct Grid {
+    Point spacing;
+    Interval last_y{infinity, infinity};
+    Interval wide_y;
+    std::size_t last_page = 0;
   };
-  const Enclosure& round(const Box& box, Point grid);
+
+  /// Widens a range to the lines of a grid, which are at least about a tenth of its width apart.
+  static Interval widened(Interval range, double least_spacing) {
+    constexpr double offset = 0.3125;  // users put their edges at round numbers
+    const double wanted = std::max(least_spacing + 1e-13 * std::abs(range.lo), range.width() / 8);
+    const auto spacing =
+        std::bit_cast<double>(std::bit_cast<std::uint64_t>(wanted) & (std::uint64_t{0x7ff} << 52));
+    // Adding this rounds to a multiple of the spacing.
+    const double shift = 0x1.8p52 * spacing;
+    const double lo = (range.lo - (offset + 0.51) * spacing + shift) - shift;
+    const double hi = (range.hi - (offset - 0.51) * spacing + shift) - shift;
+    return {lo + offset * spacing, hi + offset * spacing};
+  }
+  std::size_t page_of(const Box& box);
 
   Encloser encloser_;
-  std::vector<Point> grids_;
-  std::vector<Page> pages_;
+  std::vector<Grid> grids_;
+  // The pages are reused in turn, and found through a table that has several slots for each.
+  std::vector<Box> boxes_;
+  std::vector<Enclosure> pages_;
+  std::vector<std::uint32_t> slots_;
+  std::size_t newest_ = 0;
 };
 
 }  // namespace sweepsim::field

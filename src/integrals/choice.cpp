@@ -54,7 +54,9 @@ Pieces::Setting setting_for(const Terrain& terrain, const Usage& usage) {
                           .batch = usage.max_strips};
   // From boxes that serve many strips for a window, down to ones that hug a single step.
   for (const double strips : {256.0, 16.0}) {
-    if (strips * strip_width > 2 * reach && 4 * strips < double(usage.agents))
+    const double boxes = double(usage.agents) / strips;
+    if (strips * strip_width > 2 * reach && boxes > 4 &&
+        (terrain.survey.smooth || boxes > 2 * terrain.survey.pieces.x))
       setting.grids.push_back({strips * strip_width, window});
   }
   setting.grids.insert(setting.grids.end(), {{reach, window}, {reach / 32, window / 32}});

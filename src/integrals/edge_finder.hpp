@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "formula/evaluator.hpp"
@@ -7,28 +8,20 @@
 
 namespace sweepsim::field {
 
-/// Points, and a formula's values there. It grows when it must.
-struct Samples {
-  Buffer x, y, value;
+/// One number for each item of a batch.
+using Lanes = std::array<double, 128 + padding>;
+inline constexpr std::size_t lanes_a_batch = 128;
 
-  void make_room(std::size_t count) {
-    if (count + padding <= x.size()) return;
-    for (Buffer* array : {&x, &y, &value}) array->resize(2 * count + padding);
-  }
-  void put(std::size_t index, Point point) {
-    x[index] = point.x;
-    y[index] = point.y;
-  }
-  void evaluate(Evaluator& formula, std::size_t count) {
-    formula.points(x.data(), y.data(), count, value.data());
-  }
-};
+struct Searches;
 
 /// Finds where many segments cross a formula's steps and kinks, all in step, so that the formula is evaluated
 /// in whole vectors.
 class EdgeFinder {
  public:
   EdgeFinder(const Formula& formula, std::size_t batch);
+  EdgeFinder(const EdgeFinder&) = delete;
+  EdgeFinder& operator=(const EdgeFinder&) = delete;
+  ~EdgeFinder();
 
   void set(std::size_t variable, double value);
   /// Cuts each segment where one of its `switches` changes branch. The part beyond a cut is appended.
@@ -39,30 +32,14 @@ class EdgeFinder {
     Evaluator argument;
     bool is_floor;
   };
-  /// Secant steps, within a bracket.
-  struct Search {
-    std::uint32_t segment;
-    bool rises;
-    double level;
-    double hair;
-    double small_value;  ///< far nearer to the level than either end
-    Interval bracket;
-    double t;
-    double last_t;
-    double last_value;
-    std::array<double, 2> last_steps{infinity, infinity};
-
-    /// Takes the argument's value at `t`, and moves `t` on. Returns whether it is now the root.
-    bool closes_in(double argument);
-  };
-
-  void start_searches(Switch& edge, const std::vector<Segment>& segments);
-  void finish_searches(Switch& edge, std::vector<Segment>& segments);
+  void look_at_ends(Switch& edge, std::span<const std::uint32_t> indices, std::vector<Segment>& segments);
+  void find_roots(Switch& edge, std::vector<Segment>& segments);
 
   std::vector<Switch> switches_;
-  std::vector<std::uint32_t> candidates_;
-  std::vector<Search> searches_;
-  Samples samples_;
+  std::vector<std::uint32_t> candidates_, cut_parts_;
+  std::array<std::uint32_t, lanes_a_batch> searched_{};
+  std::size_t searches_ = 0;
+  std::unique_ptr<Searches> lanes_;
 };
 
 }  // namespace sweepsim::field

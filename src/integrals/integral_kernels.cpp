@@ -19,12 +19,6 @@ constexpr std::size_t lanes = hn::MaxLanes(tag);
 
 HWY_INLINE Vector all(double value) { return hn::Set(tag, value); }
 
-HWY_INLINE double lane_of(Vector vector, std::size_t lane) {
-  std::array<double, lanes> values;
-  hn::StoreU(vector, tag, values.data());
-  return values[lane];
-}
-
 template <int terms>
 PanelRun read_terms(const PanelPolynomials& polynomials, std::span<const double> positions, std::size_t first,
                     double* line, double* bar) {
@@ -42,51 +36,47 @@ PanelRun read_terms(const PanelPolynomials& polynomials, std::span<const double>
     work_terms[k] = all(polynomials.coefficients[2 * k]);
     bar_terms[k] = all(polynomials.coefficients[2 * k + 1]);
   }
-  const auto evaluate = [&](Vector position, Vector& work, Vector& along) HWY_ATTR {
+  // `line` first takes the work to the left of each bar. Returns the lanes that lie in the panel.
+  const auto evaluate = [&](std::size_t i) HWY_ATTR {
+    const Vector position = hn::LoadU(tag, positions.data() + i);
     const Vector t = hn::Mul(hn::Sub(position, centre), scale);
-    work = work_terms[terms - 1];
-    along = bar_terms[terms - 1];
+    Vector work = work_terms[terms - 1];
+    Vector along = bar_terms[terms - 1];
 #pragma GCC unroll 16
     for (int k = terms - 2; k >= 0; --k) {
       work = hn::MulAdd(work, t, work_terms[k]);
       along = hn::MulAdd(along, t, bar_terms[k]);
     }
-    work = hn::Mul(work, t);
+    hn::StoreU(hn::Mul(work, t), tag, line + i);
+    hn::StoreU(along, tag, bar + i);
     return hn::And(hn::Ge(position, lo), hn::Lt(position, hi));
   };
-  // Each lane's right neighbour comes from turning two vectors by one lane.
-  std::array<std::int64_t, lanes> order;
-  for (std::size_t lane = 0; lane < lanes; ++lane) order[lane] = std::int64_t((lane + 1) % lanes);
-  const auto turn = hn::SetTableIndices(tag, order.data());
-  const auto not_last = hn::FirstN(tag, lanes - 1);
 
   // Whole vectors stay aligned, so the first may begin with bars of the panel before.
-  std::size_t i = first / lanes * lanes;
-  const auto earlier = hn::FirstN(tag, first - i);
-  Vector work;
-  Vector along;
-  auto inside = hn::Or(evaluate(hn::LoadU(tag, &positions[i]), work, along), earlier);
-  hn::StoreU(hn::IfThenElse(earlier, hn::LoadU(tag, bar + i), along), tag, bar + i);
-  const Vector earlier_lines = hn::LoadU(tag, line + i);
-  const std::size_t start = i;
-  PanelRun run{.at_first = lane_of(work, first - i)};
-  Vector turned = hn::TableLookupLanes(work, turn);
-  Vector work_before = work;
-  for (; HWY_LIKELY(hn::AllTrue(tag, inside)) && i + lanes < positions.size(); i += lanes) {
-    work_before = work;
-    inside = evaluate(hn::LoadU(tag, positions.data() + i + lanes), work, along);
-    hn::StoreU(along, tag, bar + i + lanes);
-    const Vector next_turned = hn::TableLookupLanes(work, turn);
-    hn::StoreU(hn::Sub(hn::IfThenElse(not_last, turned, next_turned), work_before), tag, line + i);
-    turned = next_turned;
-  }
-  hn::StoreU(hn::Sub(turned, work), tag, line + i);
-  if (first > start)
-    hn::StoreU(hn::IfThenElse(earlier, earlier_lines, hn::LoadU(tag, line + start)), tag, line + start);
+  const std::size_t start = first / lanes * lanes;
+  const auto earlier = hn::FirstN(tag, first - start);
+  const Vector earlier_lines = hn::LoadU(tag, line + start);
+  const Vector earlier_bars = hn::LoadU(tag, bar + start);
+  std::size_t i = start;
+  auto inside = hn::Or(evaluate(i), earlier);
+  while (HWY_LIKELY(hn::AllTrue(tag, inside)) && i + lanes < positions.size()) inside = evaluate(i += lanes);
   const std::size_t leading =
       hn::AllTrue(tag, inside) ? lanes : std::size_t(hn::FindFirstTrue(tag, hn::Not(inside)));
-  run.end = std::min(positions.size(), i + leading);
-  run.at_last = run.end > i ? lane_of(work, run.end - 1 - i) : lane_of(work_before, lanes - 1);
+  const std::size_t end = std::min(positions.size(), i + leading);
+  const PanelRun run{end, line[first], line[end - 1]};
+
+  if (end > start + lanes) {
+#pragma GCC unroll 4
+    for (i = start; i + 1 < end; i += lanes)
+      hn::StoreU(hn::Sub(hn::LoadU(tag, line + i + 1), hn::LoadU(tag, line + i)), tag, line + i);
+  } else {
+    // A vector load across two fresh stores would stall.
+    for (i = first; i + 1 < end; ++i) line[i] = line[i + 1] - line[i];
+  }
+  if (first > start) {
+    hn::StoreU(hn::IfThenElse(earlier, earlier_lines, hn::LoadU(tag, line + start)), tag, line + start);
+    hn::StoreU(hn::IfThenElse(earlier, earlier_bars, hn::LoadU(tag, bar + start)), tag, bar + start);
+  }
   return run;
 }
 

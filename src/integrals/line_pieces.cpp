@@ -1,8 +1,41 @@
+#include <utility>
+
 #include "pieces.hpp"
 
 namespace sweepsim::field {
 
-constexpr std::size_t cached_segments = 96;
+namespace {
+
+SWEEPSIM_VECTORISED void place_nodes(GaussSums& s, double share, std::size_t first, std::size_t count) {
+#pragma omp simd
+  for (std::size_t i = 0; i < in_whole_vectors(count); ++i) {
+    s.x[first + i] = s.from_x[i] + share * s.step_x[i];
+    s.y[first + i] = s.from_y[i] + share * s.step_y[i];
+  }
+}
+
+SWEEPSIM_VECTORISED bool are_sound(const double* values, std::size_t count) {
+  std::int64_t sound = 0;
+  for (std::size_t i = 0; i < count; ++i)
+    sound += std::int64_t(values[i] >= 0) & std::int64_t(values[i] < infinity);
+  return sound == std::int64_t(count);
+}
+
+SWEEPSIM_VECTORISED void add_nodes(GaussSums& s, CheckedNode node, std::size_t first, std::size_t count) {
+#pragma omp simd
+  for (std::size_t i = 0; i < in_whole_vectors(count); ++i) {
+    const double value = s.value[first + i];
+    const double term = (s.weight[i] + s.weight_slope[i] * node.share) * value;
+    const double least = s.least[i];
+    const double most = s.most[i];
+    s.sum[i] += node.weight * term;
+    s.error[i] += node.error_weight * term;
+    s.least[i] = value < least ? value : least;
+    s.most[i] = value > most ? value : most;
+  }
+}
+
+}  // namespace
 
 Pieces::Pieces(const Formula& formula, Setting setting)
     : setting_(std::move(setting)),
@@ -12,7 +45,6 @@ Pieces::Pieces(const Formula& formula, Setting setting)
       edge_finder_(formula, 4 * setting_.batch + 512),
       ladder_(tolerance::between_rules * setting_.tolerance) {
   const std::size_t room = 4 * setting_.batch + 512;
-  samples_.make_room(cached_segments * Ladder::open_rule(Ladder::top).size());
   for (auto* list : {&segments_, &retried_segments_}) list->reserve(room);
   for (auto* list : {&slices_, &retried_slices_}) list->reserve(room);
   for (auto* list : {&line_halvings_, &slice_halvings_}) list->reserve(room);
@@ -42,6 +74,7 @@ void Pieces::add_line(Point from, Point to, std::size_t owner) {
 }
 
 void Pieces::plan_line(Segment segment, double& budget, bool is_whole) {
+  if (is_whole) segment.hair = segment.least_hair();
   const Box box = segment.box();
   const auto features = [&](const Enclosure& found) {
     return (box.x.width() > 0 ? found.rate[0] * box.x.width() : 0) +
@@ -67,7 +100,7 @@ void Pieces::plan_line(Segment segment, double& budget, bool is_whole) {
       (std::abs(segment.weight) + std::abs(segment.weight_slope)) * share * found.value.width();
   if (suits(found) || (found.features <= tolerance::resolved_features && crosses_once(found)) ||
       found.is_undefined || at_stake <= tolerance::negligible_piece * segment.allowance ||
-      !(share > 1e-3 * segment.hair())) {
+      !(share > 1e-3 * segment.hair)) {
     return keep(found);
   }
   if (--budget < 0) {
@@ -101,56 +134,69 @@ void Pieces::sum_lines(std::span<double> sums) {
 
 void Pieces::sum_segments(std::span<double> sums) {
   line_halvings_.clear();
+  std::array<std::uint32_t, lanes_a_batch> batch{};
   while (!segments_.empty()) {
-    for (std::size_t first = 0; first < segments_.size(); first += cached_segments)
-      sum_round(std::span(segments_).subspan(first, std::min(cached_segments, segments_.size() - first)),
-                sums);
+    unsigned rungs = 0;
+    for (const Segment& segment : segments_) rungs |= 1U << segment.rung;
+    for (int rung = 0; rung <= Ladder::top; ++rung) {
+      if ((rungs & (1U << rung)) == 0) continue;
+      std::size_t count = 0;
+      for (std::uint32_t i = 0; i < segments_.size(); ++i) {
+        batch[count] = i;
+        count += segments_[i].rung == rung ? 1 : 0;
+        if (count == batch.size()) sum_batch(rung, std::span(batch).first(std::exchange(count, 0)), sums);
+      }
+      if (count > 0) sum_batch(rung, std::span(batch).first(count), sums);
+    }
     segments_.swap(retried_segments_);
     retried_segments_.clear();
   }
 }
 
-double Pieces::vetted(double value, Point where) {
-  if (value >= -1e-12 * setting_.usual_density && value < infinity) return value;
-  if (!bad_value_ && setting_.counts(where)) bad_value_ = {where, value};
-  return std::isfinite(value) ? value : 0;
+void Pieces::vet(std::size_t count) {
+  GaussSums& s = *lanes_;
+  for (std::size_t i = 0; i < count; ++i) {
+    if (s.value[i] >= -1e-12 * setting_.usual_density && s.value[i] < infinity) continue;
+    if (!bad_value_ && setting_.counts({s.x[i], s.y[i]})) bad_value_ = {{s.x[i], s.y[i]}, s.value[i]};
+    if (!std::isfinite(s.value[i])) s.value[i] = 0;
+  }
 }
 
-void Pieces::sum_round(std::span<const Segment> round, std::span<double> sums) {
-  std::size_t count = 0;
-  for (const Segment& segment : round) {
-    const Point from = segment.at(segment.part.lo);
-    const Point step{segment.direction.x * segment.part.width(), segment.direction.y * segment.part.width()};
-    for (const CheckedNode& node : Ladder::open_rule(segment.rung))
-      samples_.put(count++, {from.x + node.share * step.x, from.y + node.share * step.y});
-  }
-  samples_.evaluate(values_, count);
-
-  std::size_t next = 0;
-  for (const Segment& segment : round) {
+void Pieces::sum_batch(int rung, std::span<const std::uint32_t> batch, std::span<double> sums) {
+  GaussSums& s = *lanes_;
+  const std::size_t count = batch.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    const Segment& segment = segments_[batch[i]];
     const double share = segment.part.width();
-    const double weight = (segment.weight + segment.weight_slope * segment.part.lo) * share;
-    const double weight_slope = segment.weight_slope * share * share;
-    double sum = 0;
-    double error = 0;
-    const std::size_t first = next;
-    for (const CheckedNode& node : Ladder::open_rule(segment.rung)) {
-      double& value = samples_.value[next];
-      if (!(value >= 0 && value < infinity)) value = vetted(value, {samples_.x[next], samples_.y[next]});
-      const double term = (weight + weight_slope * node.share) * value;
-      sum += node.weight * term;
-      error += node.error_weight * term;
-      ++next;
-    }
-    const double excess = std::abs(error) - ladder_.tolerance() * std::abs(sum) - segment.allowance;
+    s.from_x[i] = segment.at(segment.part.lo).x;
+    s.from_y[i] = segment.at(segment.part.lo).y;
+    s.step_x[i] = segment.direction.x * share;
+    s.step_y[i] = segment.direction.y * share;
+    s.weight[i] = (segment.weight + segment.weight_slope * segment.part.lo) * share;
+    s.weight_slope[i] = segment.weight_slope * share * share;
+    s.sum[i] = s.error[i] = s.most[i] = 0;
+    s.least[i] = infinity;
+  }
+  // A small batch takes several nodes at a time, to fill the vectors.
+  const std::vector<CheckedNode>& nodes = Ladder::open_rule(rung);
+  for (std::size_t first = 0; first < nodes.size(); first += lanes_a_batch / count) {
+    const std::size_t taken = std::min(lanes_a_batch / count, nodes.size() - first);
+    for (std::size_t k = 0; k < taken; ++k) place_nodes(s, nodes[first + k].share, k * count, count);
+    values_.points(s.x.data(), s.y.data(), taken * count, s.value.data());
+    if (!are_sound(s.value.data(), taken * count)) vet(taken * count);
+    for (std::size_t k = 0; k < taken; ++k) add_nodes(s, nodes[first + k], k * count, count);
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    const Segment& segment = segments_[batch[i]];
+    const double excess = std::abs(s.error[i]) - ladder_.tolerance() * std::abs(s.sum[i]) - segment.allowance;
     if (excess > 0 && !bad_value_) {
       // Rounding the points sets a floor that no subdivision can get under.
-      const auto [least, most] = std::minmax_element(&samples_.value[first], &samples_.value[next]);
-      const double noise = (segment.hair() - 1e-11) * (*most - *least) * std::abs(weight) / share;
+      const double noise =
+          segment.blur() * (s.most[i] - s.least[i]) * std::abs(s.weight[i]) / segment.part.width();
       if (excess > noise && refine(segment, retried_segments_, line_halvings_)) continue;
       gave_up_ |= excess > noise + 30 * segment.allowance;
     }
-    sums[segment.owner] += sum;
+    sums[segment.owner] += s.sum[i];
   }
 }
 

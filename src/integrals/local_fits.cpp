@@ -9,15 +9,15 @@
 namespace sweepsim::field {
 namespace {
 
-SWEEPSIM_VECTORISED void place_nodes(const double* from, const double* to, double share, double shift,
-                                     std::size_t count, double* __restrict out) {
+SWEEPSIM_VECTORISED void place_in_strips(const double* from, const double* to, double share, double shift,
+                                         std::size_t count, double* __restrict out) {
   for (std::size_t i = 0; i < in_whole_vectors(count); ++i)
     out[i] = from[i] + share * (to[i] - from[i]) + shift;
 }
 
 /// A negative density makes the sum `missing`; `Pieces` then decides whether it is an error.
-SWEEPSIM_VECTORISED void add_nodes(const double* values, const double* anchor, double weight,
-                                   std::size_t count, double* __restrict sum) {
+SWEEPSIM_VECTORISED void add_to_strips(const double* values, const double* anchor, double weight,
+                                       std::size_t count, double* __restrict sum) {
   for (std::size_t i = 0; i < in_whole_vectors(count); ++i)
     sum[i] += weight * (anchor[i + 1] - anchor[i]) * (values[i] >= 0 ? values[i] : missing);
 }
@@ -58,7 +58,8 @@ class LocalFits final : public ShortCut {
     for (Buffer* array : {&anchor_, &nodes_, &values_, &errors_, &gain_}) array->resize(stride_);
     // A fifth power of the offset is negligible within this reach.
     const double features = 0.1 * std::pow(surface.usage.tolerance / tolerance::usual, 0.2);
-    reach_ = std::min(std::min(features, 0.4) / surface.survey.usual_rate.x, 2 * surface.usage.window_rise);
+    reach_ = std::min(std::min(features, 0.4) / surface.survey.usual_rate.x,
+                      (surface.survey.smooth ? 2 : 0.5) * surface.usage.window_rise);
     // Far from the origin, rounding x alone moves the density by more than the usual tolerance.
     noise_ = tolerance::rounding / 8 * surface.survey.x_range.magnitude() * surface.survey.usual_rate.x;
     choose_orders();
@@ -164,9 +165,9 @@ class LocalFits final : public ShortCut {
   /// Adds the nodes of `rule` to each strip's sum, times `sign`, leaving out `ends` at each end.
   void add_rule(const Rule& rule, std::size_t ends, double sign, double y, double* sums) {
     for (std::size_t k = ends; k + ends < rule.nodes.size(); ++k) {
-      place_nodes(anchor_.data(), &anchor_[1], rule.nodes[k], 0, count_, nodes_.data());
+      place_in_strips(anchor_.data(), &anchor_[1], rule.nodes[k], 0, count_, nodes_.data());
       density_.row(nodes_.data(), y, count_, values_.data());
-      add_nodes(values_.data(), anchor_.data(), sign * rule.weights[k], count_, sums);
+      add_to_strips(values_.data(), anchor_.data(), sign * rule.weights[k], count_, sums);
     }
   }
 
@@ -177,15 +178,15 @@ class LocalFits final : public ShortCut {
       const double y = height(basis_.heights[k]);
       for (std::size_t j = 0; j < basis_.powers && j + k < heights; ++j) {
         if (j > 0)
-          place_nodes(anchor_.data(), anchor_.data(), 0, LocalBasis::offsets[j] * reach_, count_ + 1,
-                      nodes_.data());
+          place_in_strips(anchor_.data(), anchor_.data(), 0, LocalBasis::offsets[j] * reach_, count_ + 1,
+                          nodes_.data());
         density_.row(j > 0 ? nodes_.data() : anchor_.data(), y, count_ + 1,
                      rows(samples_)[basis_.index(j, k)]);
       }
       double* sums = rows(lines_)[k];
       std::fill_n(sums, count_, 0);
       for (const std::size_t side : {0, 1})
-        add_nodes(rows(samples_)[k] + side, anchor_.data(), rule.weights[0], count_, sums);
+        add_to_strips(rows(samples_)[k] + side, anchor_.data(), rule.weights[0], count_, sums);
       add_rule(rule, 1, 1, y, sums);
     }
     combine_rows(basis_.to_terms.data(), rows(samples_), basis_.size, rows(terms_), basis_.size, count_ + 1);

@@ -11,6 +11,12 @@
 
 namespace sweepsim::field {
 
+/// A batch of segments under one rule.
+struct alignas(64) GaussSums {
+  Lanes from_x, from_y, step_x, step_y, weight, weight_slope;
+  Lanes x, y, value, sum, error, least, most;
+};
+
 /// Integrals of any formula over segments and trapezoids. Intervals divide each until no feature can hide in
 /// a part, the parts are cut at the steps and kinks, and the smooth pieces get checked Gauss sums. Many are
 /// done at once, in whole vectors, but no result depends on the others. Every short cut falls back to this.
@@ -55,6 +61,7 @@ class Pieces {
     Trapezoid shape;
     bool lines_run_across;
     SwitchSet switches;
+    bool faces_cross_once;
     double allowance;
     std::uint32_t owner;
     int line_rung;
@@ -74,8 +81,8 @@ class Pieces {
   // line_pieces.cpp
   void plan_line(Segment segment, double& budget, bool is_whole = true);
   void sum_segments(std::span<double> sums);
-  void sum_round(std::span<const Segment> round, std::span<double> sums);
-  double vetted(double value, Point where);
+  void sum_batch(int rung, std::span<const std::uint32_t> batch, std::span<double> sums);
+  void vet(std::size_t count);
   /// The same piece under a finer rule, or its two halves. False if it may be refined no further.
   template <class Piece>
   bool refine(Piece piece, std::vector<Piece>& retries, std::vector<int>& halvings) const;
@@ -91,7 +98,7 @@ class Pieces {
   Evaluator values_;
   EdgeFinder edge_finder_;
   Ladder ladder_;
-  Samples samples_;
+  std::unique_ptr<GaussSums> lanes_ = std::make_unique<GaussSums>();
   std::vector<Segment> segments_, retried_segments_;
   std::vector<Slice> slices_, retried_slices_;
   std::vector<std::pair<std::uint32_t, double>> breaks_;
@@ -104,7 +111,7 @@ class Pieces {
 template <class Piece>
 bool Pieces::refine(Piece piece, std::vector<Piece>& retries, std::vector<int>& halvings) const {
   if (piece.rung < Ladder::top) {
-    piece.rung = std::min(piece.rung + 2, Ladder::top);
+    piece.rung = std::min(piece.rung + (piece.rung == 0 ? 1 : 2), Ladder::top);
     retries.push_back(piece);
     return true;
   }

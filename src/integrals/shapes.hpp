@@ -13,6 +13,7 @@ struct Segment {
   double weight_slope = 0;
   Interval part{0, 1};
   double allowance = 0;    ///< the error that does not matter
+  double hair = 0;         ///< a change of t that rounding cannot blur, and that is too small to matter
   SwitchSet switches = 0;  ///< each changes branch at most once between the others' changes
   std::uint32_t owner = 0;
   int rung = 0;  ///< of the ladder of rules
@@ -23,11 +24,12 @@ struct Segment {
     const Point to = at(part.hi);
     return {Interval::spanning(from.x, to.x), Interval::spanning(from.y, to.y)};
   }
-  /// A change of t that rounding cannot blur, and that is too small to matter.
-  [[nodiscard]] double hair() const {
-    return 1e-11 + tolerance::rounding * (std::abs(origin.x) + std::abs(origin.y)) /
-                       (std::abs(direction.x) + std::abs(direction.y));
+  /// What rounding does to t.
+  [[nodiscard]] double blur() const {
+    return tolerance::rounding * (std::abs(origin.x) + std::abs(origin.y)) /
+           (std::abs(direction.x) + std::abs(direction.y));
   }
+  [[nodiscard]] double least_hair() const { return 1e-11 + blur(); }
 };
 
 /// An area with a level top and bottom. The share s runs across it, and the share t up it.

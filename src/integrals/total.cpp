@@ -63,7 +63,7 @@ TotalWorkload total_workload(const Terrain& terrain) {
   Region followed = terrain.region;
   followed.follow_walls = true;
   const Formula density = followed.density_by_position(terrain.density);
-  if (terrain.survey.pieces.x * terrain.survey.pieces.y > 10'000) return lattice_total(density, terrain);
+  if (terrain.survey.pieces.x * terrain.survey.pieces.y > 50'000) return lattice_total(density, terrain);
   Pieces pieces(density, {.tolerance = tolerance::usual / 10,
                           .usual_density = terrain.survey.usual_density,
                           .max_boxes = 200'000});
