@@ -8,6 +8,7 @@
 #include "messages.hpp"
 #include "run/footprint.hpp"
 #include "run/run.hpp"
+#include "stepping/trial.hpp"
 #include "sweepsim/error.hpp"
 #include "theory/guarantees.hpp"
 #include "theory/spectrum.hpp"
@@ -23,9 +24,12 @@ constexpr const char* published_collision_caveat = "not a guarantee: it ignores 
 constexpr const char* corrected_bound_caveat = "holds if no bars collide and no agent waits";
 constexpr const char* estimate_caveat = "an estimate: the density is too intricate to integrate in full";
 
-/// All that can be said without running.
+constexpr const char* time_caveat = "from a short trial on this machine, to about a factor of two";
+
+/// All that can be said without a whole run.
 struct Forecast {
-  Forecast(const scenario::Scenario& scenario, int rank_count, std::string why_refused)
+  Forecast(const scenario::Scenario& scenario, int rank_count, std::string why_refused,
+           double seconds_to_start)
       : problem(scenario.problem),
         ranks(rank_count),
         refusal(std::move(why_refused)),
@@ -39,6 +43,10 @@ struct Forecast {
       lambda_max = {eigenvalues.hi};
     }
     if (const double limit = theory::stable_step(problem); limit < field::infinity) stable_step = {limit};
+    constexpr double usual_disk = 500e6;
+    if (refusal.empty())
+      run_seconds = {seconds_to_start + need.file_bytes / usual_disk +
+                     stepping::estimate_seconds(problem, need.largest_block)};
   }
 
   [[nodiscard]] const char* waiting_word() const {
@@ -55,6 +63,7 @@ struct Forecast {
   Figure lambda_min = Figure::absent("Γ is empty with one agent");
   Figure lambda_max = lambda_min;
   Figure stable_step = Figure::absent("no gain acts on a bar, so none limits the step");
+  Figure run_seconds = Figure::absent("the run would be refused");
 };
 
 void print_json(const Forecast& forecast) {
@@ -91,6 +100,7 @@ void print_json(const Forecast& forecast) {
   object["step"] = problem.step;
   object["steps"] = model::TimeGrid(problem).steps();
   put("stable_step", forecast.stable_step);
+  put("estimated_seconds", forecast.run_seconds, time_caveat);
   object["memory_bytes_per_rank"] = std::ceil(forecast.need.memory_per_rank);
   object["file_bytes"] = std::ceil(forecast.need.file_bytes);
   object["refusal"] = forecast.refusal.empty() ? Json() : Json(forecast.refusal);
@@ -137,6 +147,8 @@ void print_readable(const Forecast& forecast) {
   fmt::print("A run on {} rank{}\n", forecast.ranks, forecast.ranks == 1 ? "" : "s");
   print_line("steps", fmt::format("{} of {:.6g}", model::TimeGrid(problem).steps(), problem.step));
   print_figure("stable step", "up to ", forecast.stable_step);
+  if (const auto seconds = forecast.run_seconds.value)
+    print_line("run time", fmt::format("about {} ({})", readable_duration(*seconds), time_caveat));
   print_line("memory", readable_bytes(forecast.need.memory_per_rank) + " a rank");
   print_line("result file", readable_bytes(forecast.need.file_bytes));
   if (!forecast.refusal.empty()) fmt::print("The run would be refused: {}\n", forecast.refusal);
@@ -154,7 +166,8 @@ ExitCode check_command(const CheckArguments& arguments, parallel::Communicator& 
   }
   parallel::on_root(comm, [&] {
     std::ranges::for_each(scenario.warnings, print_warning);
-    (arguments.json ? print_json : print_readable)(Forecast(scenario, comm.size(), refusal));
+    (arguments.json ? print_json
+                    : print_readable)(Forecast(scenario, comm.size(), refusal, arguments.clock.seconds()));
   });
   return done;
 }

@@ -29,6 +29,7 @@ struct CheckArguments {
   std::string input;
   std::vector<std::string> overrides;
   bool json = false;
+  Stopwatch clock;
 };
 
 struct InfoArguments {

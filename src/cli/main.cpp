@@ -90,7 +90,7 @@ class Arguments {
     run.add_flag("--profile", run_.profile, "Show where the time went");
     run.footer(run_examples);
 
-    CLI::App& check = add("check", "Say what the theory promises and what a run needs, without running",
+    CLI::App& check = add("check", "Say what the theory promises and what a run needs, in about a second",
                           [this](auto& comm) { return check_command(check_, comm); });
     check.add_option("scenario", check_.input, "The scenario, a TOML file")->type_name("FILE")->required();
     add_overrides(check, check_.overrides);

@@ -57,17 +57,17 @@ Progress::Progress(std::string unit)
 
 Progress::~Progress() { clear_bar(); }
 
-void Progress::show(std::int64_t done, std::int64_t total) {
+void Progress::show(double done, std::int64_t total) {
   if (first_ < 0) {
     first_ = done;
     clock_ = {};
   }
   const double elapsed = clock_.seconds();
-  if (elapsed < next_showing_ || done == first_) return;
-  const double share = double(done) / double(total);
+  if (elapsed < next_showing_ || done <= first_) return;
+  const double share = done / double(total);
   const std::string status =
-      fmt::format("{:3.0f}%  {} {} of {}, {} left", 100 * share, unit_, done, total,
-                  readable_duration(elapsed * double(total - done) / double(done - first_)));
+      fmt::format("{:3.0f}%  {} {} of {}, {} left", 100 * share, unit_, std::int64_t(done), total,
+                  readable_duration(elapsed * (double(total) - done) / (done - first_)));
   if (on_terminal_) {
     const int columns = std::max(terminal_columns(), 2);
     const int width = std::clamp(columns - 52, 5, 40);

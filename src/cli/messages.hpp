@@ -21,13 +21,13 @@ class Progress {
   Progress& operator=(const Progress&) = delete;
   ~Progress();
 
-  void show(std::int64_t done, std::int64_t total);
+  void show(double done, std::int64_t total);
 
  private:
   std::string unit_;
   bool on_terminal_;
   Stopwatch clock_;
-  std::int64_t first_ = -1;  // done before this attempt
+  double first_ = -1;  // done before this attempt
   double next_showing_;
 };
 

@@ -24,7 +24,7 @@ ExitCode run_command(const RunArguments& arguments, parallel::Communicator& comm
   {
     Progress progress("step");
     if (!arguments.quiet)
-      options.progress = [&](std::int64_t step, std::int64_t steps) { progress.show(step, steps); };
+      options.progress = [&](double step, std::int64_t steps) { progress.show(step, steps); };
     outcome = run::simulate(scenario, options, comm);
   }
   if (comm.is_root()) print_run(outcome, scenario.resolved, arguments.json);

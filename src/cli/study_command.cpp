@@ -26,9 +26,9 @@ ExitCode study_command(const RunArguments& arguments, parallel::Communicator& co
     Progress running("case");
     if (!arguments.quiet) {
       options.check_progress = [&](std::int64_t checked, std::int64_t cases) {
-        checking.show(checked, cases);
+        checking.show(double(checked), cases);
       };
-      options.progress = [&](std::int64_t finished, std::int64_t cases) { running.show(finished, cases); };
+      options.progress = [&](double finished, std::int64_t cases) { running.show(finished, cases); };
     }
     outcome = run::run_study(study, options, comm);
   }

@@ -209,7 +209,8 @@ class Driver {
       return std::min(gap(a[0]), gap(a[1])) < std::min(gap(b[0]), gap(b[1]));
     });
     Lane lane = *nearest;
-    lanes.erase(nearest);
+    std::rotate(nearest, nearest + 1, lanes.end());
+    lanes.pop_back();
     if (gap(lane[1]) < gap(lane[0])) std::swap(lane[0], lane[1]);
     return lane;
   }

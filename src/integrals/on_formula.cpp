@@ -98,6 +98,7 @@ class FormulaSensor final : public Sensor {
       } else {
         out[i] = 0;
         pieces_.add_area(shape, i);
+        if (pieces_.is_full()) pieces_.sum_areas(out);
       }
     }
     pieces_.sum_areas(out);
@@ -140,6 +141,7 @@ class FormulaSensor final : public Sensor {
   void add_line(Point from, Point to, std::size_t i, std::span<double> sums) {
     sums[i] = std::isnan(from.x + to.x) ? missing : 0;
     if (sums[i] == 0) pieces_.add_line({reached(from.x), from.y}, {reached(to.x), to.y}, i);
+    if (pieces_.is_full()) pieces_.sum_lines(sums);
   }
 
   template <class Add>

@@ -49,6 +49,9 @@ class Pieces {
   void add_area(const Trapezoid& shape, std::size_t owner);
   void sum_areas(std::span<double> sums);
 
+  /// Whether so much waits to be summed that adding more would only cost memory.
+  [[nodiscard]] bool is_full() const { return segments_.size() + slices_.size() > 2 * setting_.batch + 256; }
+
   Atlas& atlas() { return atlas_; }
   Evaluator& values() { return values_; }
   [[nodiscard]] const std::optional<BadValue>& bad_value() const { return bad_value_; }

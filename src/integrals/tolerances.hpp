@@ -6,6 +6,11 @@
 namespace sweepsim::field::tolerance {
 
 inline constexpr double usual = 1e-8;
+inline constexpr double least = 1e-12;
+inline constexpr double most = 1e-2;
+
+/// A density of which one strip meets more smooth pieces in a step is refused.
+inline constexpr double most_pieces = 2e6;
 
 /// Between two sums of neighbouring orders. The finer one, which is kept, is far better.
 inline constexpr double between_rules = 0.3;

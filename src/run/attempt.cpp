@@ -178,15 +178,25 @@ Attempt::Start Attempt::without_saved_work(const std::string& damage) {
   return Start::afresh;
 }
 
-std::optional<std::int64_t> stored_agent_count(const std::filesystem::path& output) {
-  const std::filesystem::path target = store::usable_output(output, {});
-  for (const std::filesystem::path& path : store::checkpoints_of(target)) {
-    if (const auto checkpoint = store::open_checkpoint(path)) return checkpoint->header.bookmark.agents;
-  }
-  const auto stored = stored_run(store::has_unfinished_run(target) && !store::has_checkpoint(target)
-                                     ? store::partial_of(target)
-                                     : target);
-  return stored ? std::optional(stored->summary.agents) : std::nullopt;
+std::optional<BegunRun> begun_run(const std::filesystem::path& output, parallel::Communicator& comm) {
+  const parallel::Waiting waiting(parallel::Waiting::set_up);
+  BegunRun begun;
+  begun.scenario = parallel::from_root(comm, [&]() -> std::string {
+    const std::filesystem::path target = store::usable_output(output, {});
+    for (const std::filesystem::path& path : store::checkpoints_of(target)) {
+      if (const auto checkpoint = store::open_checkpoint(path)) {
+        begun.agents = checkpoint->header.bookmark.agents;
+        return checkpoint->header.scenario;
+      }
+    }
+    const auto stored = stored_run(store::has_unfinished_run(target) && !store::has_checkpoint(target)
+                                       ? store::partial_of(target)
+                                       : target);
+    if (stored) begun.agents = stored->summary.agents;
+    return stored ? stored->scenario : "";
+  });
+  parallel::share(comm, begun.agents);
+  return begun.agents > 0 ? std::optional(begun) : std::nullopt;
 }
 
 }  // namespace sweepsim::run

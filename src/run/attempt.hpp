@@ -40,7 +40,12 @@ class Attempt {
   std::optional<store::OutputLock> lock_;
 };
 
-/// On one rank: the agent count of the run stored or checkpointed at `output`, if there is one.
-std::optional<std::int64_t> stored_agent_count(const std::filesystem::path& output);
+struct BegunRun {
+  std::int64_t agents = 0;
+  std::string scenario;
+};
+
+/// Collective. The run stored or checkpointed at `output`, if there is one.
+std::optional<BegunRun> begun_run(const std::filesystem::path& output, parallel::Communicator& comm);
 
 }  // namespace sweepsim::run

@@ -11,10 +11,8 @@ scenario::Scenario load_scenario(const std::filesystem::path& path, const std::v
   agree_on_arithmetic(comm);
   const std::string text = parallel::from_root(comm, [&] { return scenario::read_text_file(path); });
   scenario::ReadOptions options{.default_agents = comm.size()};
-  if (!resumed_output.empty()) {
-    options.default_agents = std::stoll(parallel::from_root(
-        comm, [&] { return std::to_string(stored_agent_count(resumed_output).value_or(comm.size())); }));
-  }
+  if (const auto begun = resumed_output.empty() ? std::nullopt : begun_run(resumed_output, comm))
+    options.default_agents = begun->agents;
   for (const std::string& assignment : overrides)
     options.overrides.push_back(scenario::parse_override(assignment, path.string()));
 

@@ -22,8 +22,10 @@ struct Options {
   Stopwatch clock;
   /// Asked on every rank a few times a second. One yes stops them all.
   std::function<bool()> stop_requested;
+  /// Called on all ranks together, between batches of steps.
+  std::function<void()> between_batches;
   /// These two are called on rank 0 only.
-  std::function<void(std::int64_t steps_done, std::int64_t steps)> progress;
+  std::function<void(double steps_done, std::int64_t steps)> progress;
   std::function<void(const std::string&)> warn;
 };
 
@@ -51,6 +53,6 @@ scenario::Scenario load_scenario(const std::filesystem::path& path, const std::v
                                  const std::filesystem::path& resumed_output = {});
 
 /// Collective. An InputError or IoError is thrown on all ranks alike; after any other exception, abort.
-Outcome simulate(const scenario::Scenario& scenario, const Options& options, parallel::Communicator& comm);
+Outcome simulate(scenario::Scenario scenario, const Options& options, parallel::Communicator& comm);
 
 }  // namespace sweepsim::run

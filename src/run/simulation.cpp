@@ -7,7 +7,10 @@
 
 namespace sweepsim::run {
 
-Outcome simulate(const scenario::Scenario& scenario, const Options& options, parallel::Communicator& comm) {
+Outcome simulate(scenario::Scenario scenario, const Options& options, parallel::Communicator& comm) {
+  if (const auto begun =
+          options.resume && !options.output.empty() ? begun_run(options.output, comm) : std::nullopt)
+    scenario = scenario::as_first_release_began(std::move(scenario), begun->scenario);
   require_fit(scenario, comm, !options.output.empty());
   const Attempt attempt(scenario, options, comm);
   if (attempt.finished) return {.summary = *attempt.finished, .was_already_done = true};
@@ -49,20 +52,22 @@ void Simulation::warn(const std::string& message) const {
 
 Outcome Simulation::run() {
   // Batches grow and shrink to take about a tenth of a second. Where they end has no effect on the results.
-  const std::int64_t shortest =
-      model::window_steps * std::clamp<std::int64_t>(200'000 / need_.largest_block, 1, 8);
+  constexpr std::int64_t shortest = model::window_steps;
+  const std::int64_t first_step = block_->step();
   std::int64_t batch = shortest;
   double last_checkpoint = 0;
   // An earlier release's checkpoint has no checksum of the frames, so it is replaced at once.
   if (attempt_.has_migrated) checkpoint();
   Outcome outcome{.method = block_->ground().method()};
   while (outcome.summary.status.empty()) {
-    if (comm_.is_root() && options_.progress) options_.progress(block_->step(), grid_.steps());
+    if (comm_.is_root() && options_.progress) options_.progress(double(block_->step()), grid_.steps());
     const std::int64_t from = block_->step();
     const Verdict verdict = take_batch(batch);
     if (verdict.batch_seconds < 0.05 && block_->step() - from == batch)
       batch *= verdict.batch_seconds < 0.01 ? 4 : 2;
-    if (verdict.batch_seconds > 0.2) batch = std::max(shortest, batch / 2 / shortest * shortest);
+    if (verdict.batch_seconds > 0.2)
+      batch =
+          std::max(shortest, std::int64_t(double(batch) * 0.1 / verdict.batch_seconds) / shortest * shortest);
 
     timed(&profile_.output, [&] {
       if (verdict.end_time < field::infinity) {
@@ -70,6 +75,11 @@ Outcome Simulation::run() {
       } else if (block_->step() == grid_.steps()) {
         outcome.summary = complete();
       } else if (must_stop(verdict)) {
+        if (file_ && !verdict.was_asked_to_stop && block_->step() == first_step)
+          warn(
+              fmt::format("{}: the wall time ended within the first {} steps, which are saved together; if "
+                          "that repeats, allow more time or more ranks",
+                          scenario_.name, shortest));
         outcome.summary = stop();
       } else if (file_ && verdict.elapsed - last_checkpoint >= scenario_.checkpoint_interval) {
         checkpoint();
@@ -86,17 +96,39 @@ Simulation::Verdict Simulation::take_batch(std::int64_t steps) {
   std::span<const stepping::Sample> samples;
   timed(&profile_.output, [&] { samples = recorder_->plan(block_->step(), end); });
   const Stopwatch batch;
+  const auto from = double(block_->step());
   block_->mark();
-  block_->advance(end, samples);
+  // A long batch is given up for a stop, and a short one finished.
+  constexpr double long_batch = 1;
+  double next_look = 0.1;
+  bool stops = false;
+  const auto asks_to_stop = [&] {
+    return stops = stops || (options_.stop_requested && options_.stop_requested());
+  };
+  const auto look_up = [&](double steps_done) {
+    if (batch.seconds() < next_look) return false;
+    next_look = batch.seconds() + 0.1;
+    if (comm_.is_root() && options_.progress) options_.progress(steps_done, grid_.steps());
+    const bool must_end = asks_to_stop() || is_out_of_time(options_.clock.seconds());
+    const double share_done = (steps_done - from) / (double(end) - from);
+    return must_end && batch.seconds() > long_batch * share_done;
+  };
+  block_->advance(end, samples, std::cref(look_up));
+  if (options_.between_batches) options_.between_batches();
 
   const field::Sensor& integrals = block_->ground();
   const std::optional<field::BadValue> bad = integrals.bad_density();
-  std::array news{-block_->early_end().time, options_.clock.seconds(),
-                  batch.seconds(),           double(options_.stop_requested && options_.stop_requested()),
-                  double(bad.has_value()),   double(integrals.gave_up())};
+  std::array news{-block_->early_end().time,        options_.clock.seconds(), batch.seconds(),
+                  double(asks_to_stop()),           double(bad.has_value()),  double(integrals.gave_up()),
+                  double(block_->was_interrupted())};
   timed(&profile_.waiting, [&] { comm_.all_reduce(news, parallel::Reduce::max); });
-  const auto [negated_end_time, elapsed, batch_seconds, stop, bad_density, gave_up] = news;
+  const auto [negated_end_time, elapsed, batch_seconds, stop, bad_density, gave_up, interrupted] = news;
 
+  // An interrupted block has told its neighbours nonsense, so nothing that any rank found counts.
+  if (interrupted > 0) {
+    block_->rewind();
+    return {field::infinity, elapsed, field::infinity, stop > 0};
+  }
   if (bad_density > 0) {
     parallel::together(comm_, [&] {
       if (bad)
@@ -107,14 +139,19 @@ Simulation::Verdict Simulation::take_batch(std::int64_t steps) {
   if (!ends_early) recorder_->commit();
   if (gave_up > 0 && !ends_early && !std::exchange(warned_of_integrals_, true)) {
     warn(fmt::format(
-        "{}: workload.density: it is so intricate near y = {:.4g} that some integrals fall short of 1e-8",
-        scenario_.name, grid_.height(grid_.time(end))));
+        "{}: workload.density: it is so intricate near y = {:.4g} that some integrals fall short of {}",
+        scenario_.name, grid_.height(grid_.time(end)), problem_.tolerance));
   }
   return {-negated_end_time, elapsed, batch_seconds, stop > 0};
 }
 
 bool Simulation::must_stop(const Verdict& verdict) const {
-  // The next batch may be twice as long. A stop also writes a checkpoint and a copy of the frames so far.
+  // The next batch may be twice as long.
+  return verdict.was_asked_to_stop || is_out_of_time(verdict.elapsed + 2 * verdict.batch_seconds);
+}
+
+bool Simulation::is_out_of_time(double elapsed) const {
+  // A stop writes a checkpoint and a copy of the frames so far.
   constexpr double slow_disk = 100e6;
   const double state_bytes = 8 * double(problem_.agents * stepping::state_columns(problem_));
   const double copy_bytes =
@@ -122,8 +159,7 @@ bool Simulation::must_stop(const Verdict& verdict) const {
             : 0;
   const double to_stop = std::max(2 * checkpoint_seconds_, state_bytes / slow_disk) + copy_bytes / slow_disk;
   const double margin = std::min(2.0, 0.1 * options_.max_wall_seconds);
-  return verdict.stop ||
-         verdict.elapsed + 2 * verdict.batch_seconds + to_stop + margin >= options_.max_wall_seconds;
+  return elapsed + to_stop + margin >= options_.max_wall_seconds;
 }
 
 store::StateArrays Simulation::state_arrays() {

@@ -20,13 +20,14 @@ class Simulation {
   struct Verdict {
     double end_time;
     double elapsed;
-    double batch_seconds;
-    bool stop;
+    double batch_seconds;  ///< infinite if the batch was given up
+    bool was_asked_to_stop;
   };
 
   // simulation.cpp
   Verdict take_batch(std::int64_t steps);
   [[nodiscard]] bool must_stop(const Verdict& verdict) const;
+  [[nodiscard]] bool is_out_of_time(double elapsed) const;
   store::StateArrays state_arrays();
   store::StoredFrames resume(const store::Checkpoint& checkpoint);
   void checkpoint();

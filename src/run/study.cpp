@@ -77,7 +77,7 @@ class Worker {
   std::exception_ptr failure;
 
  private:
-  /// Between batches of steps. Returns whether to drop the present case.
+  /// A few times a second. Returns whether to drop the present case.
   bool attend() {
     tickets_.attend();
     return do_chores();
@@ -90,7 +90,7 @@ class Worker {
     if (world_.is_root() && options_.progress && !tickets_.is_closed()) {
       // Every group holds one ticket that it has not finished.
       const std::int64_t finished = std::max<std::int64_t>(0, tickets_.taken() - cases_.group_count());
-      options_.progress(study_.cases - std::ssize(plan_.pending) + finished, study_.cases);
+      options_.progress(double(study_.cases - std::ssize(plan_.pending) + finished), study_.cases);
     }
     return stops || tickets_.is_closed();
   }
@@ -119,11 +119,8 @@ class Worker {
                           .force = true,
                           .resume = true,
                           .max_wall_seconds = seconds_left,
-                          .stop_requested =
-                              [&] {
-                                cases_.show_life();
-                                return attend();
-                              },
+                          .stop_requested = [&] { return attend(); },
+                          .between_batches = [&] { cases_.show_life(); },
                           .warn = warn};
     cases_.with_case(
         index,

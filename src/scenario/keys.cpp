@@ -1,7 +1,5 @@
 #include <fmt/format.h>
 
-#include <map>
-
 #include "base/text.hpp"
 #include "scenario.hpp"
 #include "sweepsim/error.hpp"
@@ -29,13 +27,6 @@ std::string suggestion(const std::string& key) {
          "bounds";
 }
 
-std::map<std::string, std::string> texts_by_key(const std::string& resolved) {
-  std::map<std::string, std::string> texts;
-  for (const Entry& entry : parse_document(resolved, "the stored scenario"))
-    texts[entry.key] = to_toml(entry.value);
-  return texts;
-}
-
 }  // namespace
 
 const std::vector<std::string>& known_keys() {
@@ -46,7 +37,7 @@ const std::vector<std::string>& known_keys() {
       "agents.count", "agents.sweep_rate", "agents.start",
       "partition.law", "partition.gain", "partition.speed", "partition.bar_length", "partition.follow_walls",
       "partition.max_lateral_speed", "partition.stripes", "partition.steps_per_agent",
-      "solver.method", "solver.step",
+      "solver.method", "solver.step", "solver.tolerance",
       "faults.noise", "faults.delay", "faults.loss", "faults.seed", "faults.rate_agent", "faults.rate_time", "faults.rate",
       "output.frames", "output.max_gigabytes", "checkpoint.interval", "bounds.intervals"};
   // clang-format on
@@ -58,28 +49,6 @@ void require_known_key(const Entry& entry) {
     throw InputError(fmt::format("{}: {}: unknown key; {}", entry.origin, entry.key.substr(0, 100),
                                  suggestion(entry.key)));
   }
-}
-
-std::optional<std::string> first_change(const std::string& stored_text, const std::string& stored_fingerprint,
-                                        const Scenario& scenario) {
-  auto before = texts_by_key(stored_text);
-  auto now = texts_by_key(scenario.resolved);
-  const auto shown = [](const std::string& text) {
-    return text.empty() ? "not set" : text.size() > 60 ? text.substr(0, 57) + "..." : text;
-  };
-  const bool data_changed = stored_fingerprint != scenario.fingerprint;
-  for (const std::string& key : known_keys()) {
-    if (key == "checkpoint.interval" || key == "output.max_gigabytes" || before[key] == now[key]) continue;
-    // Speed and step follow from the data, so a changed file is the cause to name.
-    if (data_changed && !key.starts_with("region.") && !key.starts_with("workload.")) break;
-    return fmt::format("{} was {} and is now {}", key, shown(before[key]), shown(now[key]));
-  }
-  if (!data_changed) return std::nullopt;
-  std::vector<std::string> files;
-  for (const char* key : {"region.file", "workload.file"}) {
-    if (!now[key].empty()) files.push_back(fmt::format("{} ({})", key, now[key]));
-  }
-  return fmt::format("the data in {} has changed", fmt::join(files, " or "));
 }
 
 }  // namespace sweepsim::scenario

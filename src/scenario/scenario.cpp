@@ -132,6 +132,7 @@ void read_solver(Settings& settings, const model::LawSpec& law, Scenario& scenar
     problem.step = law.own_step(problem);
     settings.record("solver.step", {problem.step});
   }
+  if (!given) scenario.chosen_keys.emplace_back("solver.step");
   const double steps = problem.partition_time() / problem.step;
   if (!(steps <= double(max_steps))) {
     settings.fail("solver.step",
@@ -162,6 +163,23 @@ void read_solver(Settings& settings, const model::LawSpec& law, Scenario& scenar
     scenario.warnings.push_back(settings.about(
         "faults.delay", fmt::format("rounded to {:.0f} steps of {:.3g}; shorten solver.step to resolve it",
                                     std::round(delay_steps), problem.step)));
+  }
+}
+
+void read_tolerance(Settings& settings, model::Problem& problem) {
+  problem.tolerance = settings.real("solver.tolerance", Sign::positive, field::tolerance::usual);
+  if (problem.tolerance < field::tolerance::least || problem.tolerance > field::tolerance::most) {
+    settings.fail("solver.tolerance",
+                  fmt::format("{} is out of range; give the integrals' relative accuracy, from {} to {}",
+                              problem.tolerance, field::tolerance::least, field::tolerance::most));
+  }
+  if (const double pieces = field::pieces_a_step(problem.terrain, model::usage_of(problem, 1));
+      pieces > field::tolerance::most_pieces) {
+    settings.fail(
+        "workload.density",
+        fmt::format("it is too fine to integrate: an agent would meet about {:.0e} waves or edges in "
+                    "each step, and the limit is {:.0e}; replace the finest term by its mean",
+                    pieces, field::tolerance::most_pieces));
   }
 }
 
@@ -208,7 +226,11 @@ Scenario parse_scenario(const std::string& text, const std::filesystem::path& pa
   read_motion(settings, law, problem);
   read_faults(settings, problem);
   read_solver(settings, law, scenario);
+  read_tolerance(settings, problem);
   read_output(settings, scenario);
+  for (const char* key : {"partition.speed", "output.frames"}) {
+    if (!settings.has(key)) scenario.chosen_keys.emplace_back(key);
+  }
   scenario.resolved = settings.resolved();
   return scenario;
 }

@@ -30,6 +30,7 @@ struct Scenario {
   std::string fingerprint;  ///< of the data read from field files; empty if there are none
   std::vector<std::filesystem::path> inputs;
   std::vector<std::string> warnings;
+  std::vector<std::string> chosen_keys;  ///< whose values follow from estimates, which releases may refine
 };
 
 struct ReadOptions {
@@ -54,5 +55,9 @@ std::string describe(const field::BadValue& density);
 /// Describes the first key that affects results and differs between a stored run and `scenario`.
 std::optional<std::string> first_change(const std::string& stored_text, const std::string& stored_fingerprint,
                                         const Scenario& scenario);
+
+/// If release 0.1.0 began the stored run of this scenario, the scenario with the speed and step that it
+/// chose.
+Scenario as_first_release_began(Scenario scenario, const std::string& stored_text);
 
 }  // namespace sweepsim::scenario

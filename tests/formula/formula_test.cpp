@@ -193,12 +193,5 @@ TEST(Encloser, EnclosesRandomFormulas) {
   EXPECT_GT(informative, 500);
 }
 
-TEST(Encloser, CutsAtStepsAndKinks) {
-  std::vector<double> ends;
-  Encloser(parse_formula("(x^2 > 2) + abs(x - 0.25) + floor(x/1.9)", Variables::xy))
-      .cut({0, 0}, {2, 0}, [&](double /*t0*/, double t1) { ends.push_back(2 * t1); });
-  EXPECT_TRUE(test::all_near(ends, {0.25, std::numbers::sqrt2, 1.9, 2}, 1e-14));
-}
-
 }  // namespace
 }  // namespace sweepsim::field

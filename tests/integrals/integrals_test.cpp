@@ -5,11 +5,14 @@
 #include "formula/parser.hpp"
 #include "formula/simd.hpp"
 #include "ground/field_map.hpp"
+#include "integrals/pieces.hpp"
 #include "integrals/survey.hpp"
 #include "support/support.hpp"
 
 namespace sweepsim::field {
 namespace {
+
+constexpr std::array methods{Quadrature::tables, Quadrature::local_fits, Quadrature::pieces};
 
 using Function = std::function<double(double)>;
 
@@ -76,19 +79,21 @@ std::vector<double> some_positions(std::int64_t agents, double width) {
 
 /// Follows the calls of Runge-Kutta steps, with bars that drift and jitter, and checks every integral.
 std::string expect_exact(const Factor& across, const Factor& along, std::int64_t agents, double width,
-                         double bar_length) {
+                         double bar_length, Quadrature quadrature = Quadrature::fastest) {
   const Terrain terrain = rectangle(across.in('x') + "*" + along.in('y'), width);
   SCOPED_TRACE(testing::Message() << across.text << " by " << along.text << ", " << agents
-                                  << " agents, bars of " << bar_length);
+                                  << " agents, bars of " << bar_length << ", method " << int(quadrature));
   const std::vector<double> start = some_positions(agents, width);
   const std::size_t count = start.size() - 1;
-  const auto integrals = make_sensor(terrain, {agents, bar_length, 0.004, 0.032, count, 0.01});
+  const auto integrals =
+      make_sensor(terrain, {agents, bar_length, 0.004, 0.032, tolerance::usual, quadrature, count});
   Buffer position(count + 1 + padding);
   Buffer line(position.size());
   Buffer bar(position.size());
-  const double bottom = 2.3301 - bar_length / 2;
-  integrals->begin_window({bottom, bottom + 0.032});
-  integrals->begin_tile();
+  // This window takes the bars' middles, or nearly so their upper ends, past y = 2.345.
+  const double bottom = 0.032 * std::floor((2.345 - bar_length / 2) / 0.032);
+  std::ranges::copy(start, position.begin());
+  integrals->begin_tile({bottom, bottom + 0.032}, {position.data(), count});
   for (int call = 0; call < 32; ++call) {
     const int half_steps = (call + 1) / 2;
     const double y = bottom + 0.002 * half_steps;
@@ -97,7 +102,7 @@ std::string expect_exact(const Factor& across, const Factor& along, std::int64_t
       const double shift = (0.1 * (y - bottom) + jitter) * std::sin(double(i)) * width / double(agents);
       position[i] = start[i] + (i == 0 || i == count ? 0 : shift);
     }
-    integrals->measure(y, {position.data(), count}, line.data(), bar.data());
+    integrals->sense(y, {position.data(), count}, {line.data(), count}, {bar.data(), count + 1});
     for (std::size_t i = 0; i < count; ++i) {
       const auto expected_line =
           double(across.integral(position[i], position[i + 1]) * along.value(y + bar_length));
@@ -122,39 +127,51 @@ std::string expect_exact(const Factor& across, const Factor& along, std::int64_t
 
 TEST(Integrals, HoldForAnyStripWidthAcrossKinksStepsAndPeaks) {
   for (const Factor& across : factors()) {
-    for (const std::int64_t agents : {1, 7, 1000, 1'000'000})
-      expect_exact(across, factors()[0], agents, 5, 0.01);
+    for (const std::int64_t agents : {1, 7, 1000, 1'000'000}) {
+      for (const Quadrature method : methods) expect_exact(across, factors()[0], agents, 5, 0.01, method);
+    }
   }
 }
 
 TEST(Integrals, HoldForAnyBarLengthAcrossKinksStepsAndPeaks) {
   for (const Factor& along : factors()) {
     for (const double bar_length : {1e-6, 0.02, 4.0}) {
-      for (const std::int64_t agents : {3, 100'000}) expect_exact(factors()[0], along, agents, 5, bar_length);
+      for (const std::int64_t agents : {3, 100'000}) {
+        for (const Quadrature method : methods)
+          expect_exact(factors()[0], along, agents, 5, bar_length, method);
+      }
     }
   }
 }
 
-TEST(Integrals, NarrowStripsShareTablesAndWideOnesAreSampled) {
+TEST(Integrals, NarrowStripsShareTablesAndWideOnesFitTheirOwn) {
   const Factor wave = factors()[0];
-  EXPECT_NE(expect_exact(wave, wave, 100'000, 5, 0.01).find("patches"), std::string::npos);
-  EXPECT_NE(expect_exact(wave, wave, 100'000, 5e4, 0.01).find("heights a window"), std::string::npos);
+  EXPECT_NE(expect_exact(wave, wave, 100'000, 5, 0.01).find("tables"), std::string::npos);
+  EXPECT_NE(expect_exact(wave, wave, 100'000, 5e4, 0.01).find("local fits"), std::string::npos);
 }
 
-TEST(Integrals, SampledStripsFallBackWhereTheyMust) {
+TEST(Integrals, LocalFitsFallBackWhereTheyMust) {
   const Factor wave = factors()[0];
   for (const Factor& feature : factors()) {
     const Factor both{
         wave.text + " + " + feature.in('@'), [&](double t) { return wave.value(t) + feature.value(t); },
         [&](long double a, long double b) { return wave.integral(a, b) + feature.integral(a, b); }};
-    EXPECT_NE(expect_exact(both, wave, 100'000, 5e4, 0.01).find("Lobatto"), std::string::npos);
+    EXPECT_NE(expect_exact(both, wave, 100'000, 5e4, 0.01).find("local fits"), std::string::npos);
     expect_exact(wave, feature, 100'000, 5e4, 0.01);
   }
 }
 
+TEST(Integrals, ALineIsCutAtStepsAndKinks) {
+  Pieces pieces(parse_formula("(x^2 > 2) + abs(x - 0.25) + floor(x/1.9)", Variables::xy), {});
+  std::vector<double> ends = pieces.ends_of_pieces({0, 0}, {2, 0}, 100);
+  for (const double edge : {0.25, std::numbers::sqrt2, 1.9, 2.0})
+    EXPECT_TRUE(std::ranges::any_of(ends, [&](double end) { return std::abs(2 * end - edge) < 1e-10; }))
+        << edge;
+}
+
 TEST(Integrals, AThinCapAtTheTopOfAnAreaIsFound) {
   const Terrain terrain = rectangle("1 + ((x-2)^2 + (y-3)^2 < 1)", 5);
-  const auto integrals = make_sensor(terrain, {12, 0.7, 0.04, 0.32, 1});
+  const auto integrals = make_sensor(terrain, {12, 0.7, 0.04, 0.32});
   Buffer position(2 + padding, 1.8);
   position[1] = 2.2;
   Buffer area(position.size());
