@@ -67,15 +67,11 @@ void Pieces::break_at_edges() {
       Segment face = slices_[index].face(end);
       face.owner = index;
       face.allowance = slices_[index].allowance;
-      double budget = setting_.max_boxes;
       if (face.weight == 0 && face.weight_slope == 0) continue;
       face.hair = face.least_hair();
       face.switches = slices_[index].switches;
-      if (slices_[index].faces_cross_once) {
-        segments_.push_back(face);
-      } else {
-        plan_line(face, budget);
-      }
+      segments_.push_back(face);
+      if (!slices_[index].faces_cross_once) plan_last_line(face.box(), face.direction);
     }
   }
   const std::size_t uncut = segments_.size();

@@ -10,6 +10,7 @@ Atlas::Atlas(Encloser encloser, const std::vector<Point>& grids, std::size_t box
   boxes_.reserve(grids.empty() ? 1 : boxes);
   pages_.reserve(boxes_.capacity());
   pages_.emplace_back();
+  followers_.resize(boxes_.capacity());
 }
 
 std::size_t Atlas::page_of(const Box& box) {

@@ -24,7 +24,12 @@ class Atlas {
         grid.wide_y = widened(box.y, grid.spacing.y);
       }
       const Box wide{widened(box.x, grid.spacing.x), grid.wide_y};
-      if (!(boxes_[grid.last_page] == wide)) grid.last_page = page_of(wide);
+      if (!(boxes_[grid.last_page] == wide)) {
+        // Each stage asks for much the same boxes in the same order.
+        const std::size_t before = grid.last_page;
+        grid.last_page = boxes_[followers_[before]] == wide ? followers_[before] : page_of(wide);
+        followers_[before] = std::uint32_t(grid.last_page);
+      }
       if (suits(pages_[grid.last_page])) return &pages_[grid.last_page];
       // A finer grid would hardly hug so wide a box better, and would serve no neighbour.
       if (box.x.width() > 4 * grid.spacing.x) break;
@@ -62,6 +67,7 @@ class Atlas {
   std::vector<Box> boxes_;
   std::vector<Enclosure> pages_;
   std::vector<std::uint32_t> slots_;
+  std::vector<std::uint32_t> followers_;  // the page that was asked for next
   std::size_t newest_ = 0;
 };
 

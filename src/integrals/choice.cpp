@@ -5,7 +5,8 @@ namespace sweepsim::field {
 namespace {
 
 /// Tables pay while the strips far outnumber the density's features, and for a small team.
-Quadrature fastest_for(const Terrain& terrain, const Usage& usage) {
+Quadrature quadrature_for(const Terrain& terrain, const Usage& usage) {
+  if (usage.quadrature != Quadrature::fastest) return usage.quadrature;
   constexpr double features_a_panel = 4;
   constexpr double panels_an_edge = 4;
   const Survey& survey = terrain.survey;
@@ -16,11 +17,24 @@ Quadrature fastest_for(const Terrain& terrain, const Usage& usage) {
 
 }  // namespace
 
+std::int64_t steps_a_window(const Terrain& terrain, const Usage& usage) {
+  constexpr std::int64_t fewest = 8;
+  if (terrain.map || !terrain.survey.smooth || quadrature_for(terrain, usage) != Quadrature::local_fits)
+    return fewest;
+  // A local fit costs about as much as reading it for eight steps. A longer window needs a wider halo.
+  const Point rate = terrain.survey.usual_rate;
+  std::int64_t steps = 4 * fewest;
+  while (steps > fewest &&
+         std::max(rate.x, 2 * rate.y) * usage.step_rise * double(steps) > tolerance::features_a_window)
+    steps /= 2;
+  return steps;
+}
+
 std::unique_ptr<Sensor> make_sensor(const Terrain& terrain, const Usage& usage) {
   if (terrain.map)
     return terrain.density.is_constant() ? make_map_sensor(terrain, usage)
                                          : make_outline_sensor(terrain, usage);
-  switch (usage.quadrature == Quadrature::fastest ? fastest_for(terrain, usage) : usage.quadrature) {
+  switch (quadrature_for(terrain, usage)) {
     case Quadrature::tables:
       return make_formula_sensor(terrain, usage, make_tables);
     case Quadrature::local_fits:

@@ -107,35 +107,44 @@ void combine_rows_here(const double* weights, Rows in, std::size_t terms, Rows o
   }
 }
 
-void read_local_here(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
-                     double* bar) {
-  const std::size_t powers = std::min(max_powers, polynomials.heights);
-  const std::size_t terms = powers * polynomials.heights - powers * (powers - 1) / 2;
+template <std::size_t heights>
+void read_heights(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
+                  double* bar, double* line) {
+  if constexpr (heights < max_heights) {
+    if (polynomials.heights > heights)
+      return read_heights<heights + 1>(polynomials, positions, gain, bar, line);
+  }
+  constexpr std::size_t powers = std::min(max_powers, heights);
+  constexpr std::size_t terms = powers * heights - powers * (powers - 1) / 2;
   const Vector scale = all(1 / polynomials.reach);
   const Vector nothing = all(std::numeric_limits<double>::quiet_NaN());
   for (std::size_t i = 0; i < positions.size(); i += group * lanes) {
+    const double* row =
+        polynomials.blocks + i / bars_a_block * bars_a_block * (1 + terms + heights) + i % bars_a_block;
     Vector offset[group];
     Vector work[group];
     Vector along[group];
 #pragma GCC unroll 4
     for (std::size_t g = 0; g < group; ++g) {
-      const std::size_t at = i + g * lanes;
       offset[g] = hn::Mul(
-          hn::Sub(hn::LoadU(tag, positions.data() + at), hn::LoadU(tag, polynomials.anchor + at)), scale);
+          hn::Sub(hn::LoadU(tag, positions.data() + i + g * lanes), hn::Load(tag, row + g * lanes)), scale);
       offset[g] = hn::IfThenElse(hn::Le(hn::Abs(offset[g]), all(1)), offset[g], nothing);
       work[g] = along[g] = hn::Zero(tag);
     }
     std::size_t term = terms;
-    for (std::size_t power = powers; power-- > 0;) {
+#pragma GCC unroll 5
+    for (std::size_t power = powers; power > 0; --power) {
 #pragma GCC unroll 4
       for (std::size_t g = 0; g < group; ++g) along[g] = hn::Mul(along[g], offset[g]);
-      for (std::size_t k = power; k < polynomials.heights; ++k) {
+#pragma GCC unroll 2
+      for (std::size_t k = power; k <= heights; ++k) {
         --term;
+        row += bars_a_block;
         const Vector to_gain = all(polynomials.gain_weights[term]);
         const Vector to_bar = all(polynomials.bar_weights[term]);
 #pragma GCC unroll 4
         for (std::size_t g = 0; g < group; ++g) {
-          const Vector coefficient = hn::LoadU(tag, polynomials.coefficients[term] + i + g * lanes);
+          const Vector coefficient = hn::Load(tag, row + g * lanes);
           work[g] = hn::MulAdd(to_gain, coefficient, work[g]);
           along[g] = hn::MulAdd(to_bar, coefficient, along[g]);
         }
@@ -147,8 +156,19 @@ void read_local_here(const LocalPolynomials& polynomials, std::span<const double
     for (std::size_t g = 0; g < group; ++g) {
       hn::StoreU(work[g], tag, gain + i + g * lanes);
       hn::StoreU(along[g], tag, bar + i + g * lanes);
+      Vector between = hn::Zero(tag);
+#pragma GCC unroll 8
+      for (std::size_t k = 0; k < heights; ++k)
+        between = hn::MulAdd(all(polynomials.line_weights[k]),
+                             hn::Load(tag, row + (k + 1) * bars_a_block + g * lanes), between);
+      hn::StoreU(between, tag, line + i + g * lanes);
     }
   }
+}
+
+void read_local_here(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
+                     double* bar, double* line) {
+  read_heights<3>(polynomials, positions, gain, bar, line);
 }
 
 }  // namespace
@@ -173,8 +193,8 @@ void combine_rows(const double* weights, Rows in, std::size_t terms, Rows out, s
 }
 
 void read_local(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
-                double* bar) {
-  HWY_DYNAMIC_DISPATCH(read_local_here)(polynomials, positions, gain, bar);
+                double* bar, double* line) {
+  HWY_DYNAMIC_DISPATCH(read_local_here)(polynomials, positions, gain, bar, line);
 }
 
 }  // namespace sweepsim::field

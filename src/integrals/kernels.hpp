@@ -21,6 +21,13 @@ struct PanelPolynomials {
   double at_end = 0;
 };
 
+struct Panel {
+  Interval span;                                  ///< empty outside all panels
+  const PanelPolynomials* polynomials = nullptr;  ///< null where no fit holds
+
+  [[nodiscard]] bool holds(double position) const { return position >= span.lo && position < span.hi; }
+};
+
 /// The bars from `first` on that lie in [panel.lo, panel.hi).
 struct PanelRun {
   std::size_t end = 0;
@@ -45,20 +52,27 @@ void combine_rows(const double* weights, Rows in, std::size_t terms, Rows out, s
                   std::size_t count);
 
 inline constexpr std::size_t max_powers = 5;
+inline constexpr std::size_t max_heights = 16;
+
+/// Local fits are stored for this many bars at a time, so that reading them is one sweep through memory.
+inline constexpr std::size_t bars_a_block = 32;
 
 /// Polynomials in each bar's offset from its anchor, in units of `reach`. Power j has `heights - j`
 /// coefficients.
 struct LocalPolynomials {
-  const double* anchor = nullptr;
+  /// A block's rows are the anchors, the coefficients from last to first, and `heights` terms of the work
+  /// between anchors.
+  const double* blocks = nullptr;
   double reach = 0;
-  Rows coefficients;
   std::size_t heights = 0;
   const double* gain_weights = nullptr;  ///< by coefficient, for the height in hand
   const double* bar_weights = nullptr;
+  const double* line_weights = nullptr;
 };
 
-/// B of each bar, and the work between it and its anchor at their upper ends. Both are NaN beyond the reach.
+/// B of each bar, the work between it and its anchor at their upper ends, and the work from that anchor to
+/// the next. The first two are NaN beyond the reach.
 void read_local(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
-                double* bar);
+                double* bar, double* line);
 
 }  // namespace sweepsim::field

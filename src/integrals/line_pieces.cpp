@@ -35,6 +35,15 @@ SWEEPSIM_VECTORISED void add_nodes(GaussSums& s, CheckedNode node, std::size_t f
   }
 }
 
+[[gnu::always_inline]] inline double features_in(const Box& box, const Enclosure& found) {
+  return (box.x.width() > 0 ? found.rate[0] * box.x.width() : 0) +
+         (box.y.width() > 0 ? found.rate[1] * box.y.width() : 0);
+}
+
+[[gnu::always_inline]] inline bool crosses_once(Point direction, const Enclosure& found) {
+  return found.open == 0 || found.crosses_once({direction.x, direction.x}, {direction.y, direction.y});
+}
+
 }  // namespace
 
 Pieces::Pieces(const Formula& formula, Setting setting)
@@ -64,43 +73,42 @@ void Pieces::add_line(Point from, Point to, std::size_t owner) {
   if (length == 0) return;
   const double allowance =
       setting_.tolerance * tolerance::bare_ground * setting_.usual_density * std::abs(length);
-  double budget = setting_.max_boxes;
-  plan_line({.origin = from,
-             .direction = direction,
-             .weight = length,
-             .allowance = allowance,
-             .owner = std::uint32_t(owner)},
-            budget);
+  segments_.push_back({from, direction, length, 0, {0, 1}, allowance, 0, 0, std::uint32_t(owner), 0});
+  plan_last_line({Interval::spanning(from.x, to.x), Interval::spanning(from.y, to.y)}, direction);
 }
 
-void Pieces::plan_line(Segment segment, double& budget, bool is_whole) {
-  if (is_whole) segment.hair = segment.least_hair();
+void Pieces::plan_last_line(const Box& box, Point direction) {
+  const Enclosure* found = atlas_.find(box, [&](const Enclosure& around) {
+    return features_in(box, around) <= tolerance::resolved_features && crosses_once(direction, around);
+  });
+  Segment& segment = segments_.back();
+  if (found == nullptr || found->open != 0) segment.hair = segment.least_hair();
+  if (found != nullptr) {
+    segment.switches = found->open;
+    segment.rung = ladder_.rung_for(features_in(box, *found));
+    return;
+  }
+  const Segment whole = segment;
+  segments_.pop_back();
+  double budget = setting_.max_boxes;
+  plan_line(whole, budget);
+}
+
+void Pieces::plan_line(Segment segment, double& budget) {
   const Box box = segment.box();
-  const auto features = [&](const Enclosure& found) {
-    return (box.x.width() > 0 ? found.rate[0] * box.x.width() : 0) +
-           (box.y.width() > 0 ? found.rate[1] * box.y.width() : 0);
-  };
-  const auto crosses_once = [&](const Enclosure& found) {
-    const auto [dx, dy] = segment.direction;
-    return found.open == 0 || found.crosses_once({dx, dx}, {dy, dy});
-  };
-  const auto suits = [&](const Enclosure& found) {
-    return features(found) <= tolerance::resolved_features && crosses_once(found);
-  };
   const auto keep = [&](const Enclosure& found) {
     segment.switches = found.open;
-    segment.rung = ladder_.rung_for(features(found));
+    segment.rung = ladder_.rung_for(features_in(box, found));
     segments_.push_back(segment);
   };
-  if (const Enclosure* found = is_whole ? atlas_.find(box, suits) : nullptr) return keep(*found);
-
   const Enclosure found = atlas_.encloser().enclose(box.x, box.y);
   const double share = segment.part.width();
   const double at_stake =
       (std::abs(segment.weight) + std::abs(segment.weight_slope)) * share * found.value.width();
-  if (suits(found) || (found.features <= tolerance::resolved_features && crosses_once(found)) ||
-      found.is_undefined || at_stake <= tolerance::negligible_piece * segment.allowance ||
-      !(share > 1e-3 * segment.hair)) {
+  const bool is_resolved = features_in(box, found) <= tolerance::resolved_features ||
+                           found.features <= tolerance::resolved_features;
+  if ((is_resolved && crosses_once(segment.direction, found)) || found.is_undefined ||
+      at_stake <= tolerance::negligible_piece * segment.allowance || !(share > 1e-3 * segment.hair)) {
     return keep(found);
   }
   if (--budget < 0) {
@@ -110,13 +118,15 @@ void Pieces::plan_line(Segment segment, double& budget, bool is_whole) {
   }
   Segment second = segment;
   segment.part.hi = second.part.lo = segment.part.lo + nearly_half * share;
-  plan_line(segment, budget, false);
-  plan_line(second, budget, false);
+  plan_line(segment, budget);
+  plan_line(second, budget);
 }
 
 std::vector<double> Pieces::ends_of_pieces(Point from, Point to, double most) {
   const bool had_given_up = gave_up_;
-  plan_line({.origin = from, .direction = {to.x - from.x, to.y - from.y}, .weight = 1}, most);
+  Segment whole{.origin = from, .direction = {to.x - from.x, to.y - from.y}, .weight = 1};
+  whole.hair = whole.least_hair();
+  plan_line(whole, most);
   gave_up_ = had_given_up;
   edge_finder_.cut(segments_);
   std::vector<double> ends;

@@ -9,7 +9,6 @@ namespace sweepsim::field {
 /// The polynomials of a local fit: a power of the offset from the anchor, times a Chebyshev polynomial in
 /// height, up to a total degree. Both variables run from -1 to 1. Terms go by power, and samples by offset.
 struct LocalBasis {
-  static constexpr std::size_t max_heights = 16;
   static constexpr std::size_t max_size = max_powers * max_heights;
   static constexpr std::array<double, max_powers> offsets{0, 1, -1, 0.6, -0.6};
 

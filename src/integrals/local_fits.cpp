@@ -57,7 +57,7 @@ class LocalFits final : public ShortCut {
         stride_(in_whole_vectors(std::max(surface.usage.max_strips, probe_strips) + 1 + padding) | 8) {
     for (Buffer* array : {&anchor_, &nodes_, &values_, &errors_, &gain_}) array->resize(stride_);
     // A fifth power of the offset is negligible within this reach.
-    const double features = 0.1 * std::pow(surface.usage.tolerance / tolerance::usual, 0.2);
+    const double features = 0.05 * std::pow(surface.usage.tolerance / tolerance::usual, 0.2);
     reach_ = std::min(std::min(features, 0.4) / surface.survey.usual_rate.x,
                       (surface.survey.smooth ? 2 : 0.5) * surface.usage.window_rise);
     // Far from the origin, rounding x alone moves the density by more than the usual tolerance.
@@ -73,17 +73,18 @@ class LocalFits final : public ShortCut {
     fit();
     check_heights();
     check_across();
+    check_powers();
     check_hidden_features();
+    store_in_blocks();
     weighed_at_ = missing;
   }
 
   bool sense(double y, Strips strips, std::span<double> line, std::span<double> bar) override {
     assert(strips.count == count_ && line.size() == count_ && bar.size() == count_ + 1);
     if (y != weighed_at_) weigh(y);
-    const std::size_t heights = basis_.heights.size();
-    read_local({anchor_.data(), reach_, rows(terms_), heights, gain_weights_.data(), bar_weights_.data()},
-               {strips.position, count_ + 1}, gain_.data(), bar.data());
-    combine_rows(line_weights_.data(), rows(line_terms_), heights, {line.data()}, 1, count_);
+    read_local({blocks_.data(), reach_, basis_.heights.size(), gain_weights_.data(), bar_weights_.data(),
+                line_weights_.data()},
+               {strips.position, count_ + 1}, gain_.data(), bar.data(), line.data());
     return add_gains(gain_.data(), count_, line.data());
   }
 
@@ -118,6 +119,7 @@ class LocalFits final : public ShortCut {
     basis_ = LocalBasis(heights);
     for (Buffer* array : {&samples_, &terms_}) array->resize(basis_.size * stride_);
     for (Buffer* array : {&lines_, &line_terms_}) array->resize(heights * stride_);
+    blocks_.resize((1 + basis_.size + heights) * stride_);
     bar_rule_ = &gauss_rule(int(heights + 1) / 2);
   }
 
@@ -152,11 +154,10 @@ class LocalFits final : public ShortCut {
     };
     const double features =
         surface_.survey.usual_rate.y * (surface_.usage.window_rise + surface_.usage.bar_length);
-    use_basis(
-        std::size_t(std::clamp(features / features_a_height + 2, 3.0, double(LocalBasis::max_heights))));
+    use_basis(std::size_t(std::clamp(features / features_a_height + 2, 3.0, double(max_heights))));
     points_ = int(std::clamp(surface_.survey.usual_rate.x * surface_.strip_width, 2.0, double(max_points)));
     while (points_ < max_points && fails_often(&LocalFits::check_across)) ++points_;
-    while (basis_.heights.size() < LocalBasis::max_heights && fails_often(&LocalFits::check_heights))
+    while (basis_.heights.size() < max_heights && fails_often(&LocalFits::check_heights))
       use_basis(basis_.heights.size() + 1);
     lobatto_rule(points_);
     gauss_rule(points_);
@@ -207,6 +208,13 @@ class LocalFits final : public ShortCut {
                line_terms_.data());
   }
 
+  /// With more heights than powers, the last terms say nothing of the first power that is left out.
+  void check_powers() {
+    if (basis_.heights.size() <= max_powers) return;
+    const double allowed = std::pow(tolerance::last_terms * std::max(surface_.usage.tolerance, noise_), 0.8);
+    drop_above(rows(terms_)[basis_.index(max_powers - 1, 0)], bare(), allowed, count_ + 1, terms_.data());
+  }
+
   /// A rule's error changes slowly with height, so it is measured at one.
   void check_across() {
     std::copy_n(lines_.data(), count_, errors_.data());
@@ -217,9 +225,11 @@ class LocalFits final : public ShortCut {
 
   void check_hidden_features() {
     const double most_across = std::max<double>(tolerance::resolved_features, 2 * points_);
+    constexpr double most_in_reach = 0.5;
     const double most_near = features_a_height * double(basis_.heights.size());
     const auto is_plain = [&](const auto& rate, double width) {
-      return rate[0] * width <= most_across && rate[0] * reach_ + rate[1] * heights_.width() <= most_near;
+      return rate[0] * width <= most_across && rate[0] * reach_ <= most_in_reach &&
+             rate[0] * reach_ + rate[1] * heights_.width() <= most_near;
     };
     const Survey& survey = surface_.survey;
     const auto passes = [&](Interval anchors) {
@@ -233,6 +243,16 @@ class LocalFits final : public ShortCut {
     for (std::size_t i = 0; i <= count_; ++i) {
       if (!passes({anchor_[i], anchor_[i]})) terms_[i] = missing;
       if (i < count_ && !passes(Interval::spanning(anchor_[i], anchor_[i + 1]))) line_terms_[i] = missing;
+    }
+  }
+
+  void store_in_blocks() {
+    double* row = blocks_.data();
+    for (std::size_t first = 0; first <= count_; first += bars_a_block) {
+      const auto append = [&](const double* from) { row = std::copy_n(from + first, bars_a_block, row); };
+      append(anchor_.data());
+      for (std::size_t term = basis_.size; term-- > 0;) append(rows(terms_)[term]);
+      for (std::size_t k = 0; k < basis_.heights.size(); ++k) append(rows(line_terms_)[k]);
     }
   }
 
@@ -275,6 +295,7 @@ class LocalFits final : public ShortCut {
   Interval heights_;
   Buffer anchor_, nodes_, values_, errors_, gain_;
   Buffer samples_, terms_;     // of the density round each bar
+  Buffer blocks_;              // both, as `read_local` wants them
   Buffer lines_, line_terms_;  // of the work between anchors
   double weighed_at_ = missing;
   std::array<double, LocalBasis::max_size> line_weights_{}, gain_weights_{}, bar_weights_{};

@@ -46,6 +46,10 @@ class FormulaSensor final : public Sensor {
     fill(bar, [&](std::size_t i) { add_line({position[i], y}, {position[i], top}, i, bar); });
   }
 
+  Panel panel_at(double y, double position) override {
+    return short_cut_ ? short_cut_->panel_at(y, position) : Sensor::panel_at(y, position);
+  }
+
   bool find_rough(const Stride& stride, std::span<std::uint8_t> rough) override {
     assert(rough.size() == stride.before.count);
     if (is_gentle_) return false;

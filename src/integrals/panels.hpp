@@ -33,11 +33,6 @@ class Columns {
   std::size_t count_;
 };
 
-struct Panel {
-  Interval span;                                  ///< empty outside all panels
-  const PanelPolynomials* polynomials = nullptr;  ///< null where no fit holds
-};
-
 /// L and B from the polynomials of `panel_at(position)`, and `missing` where there are none. Returns whether
 /// nothing is missing.
 template <class PanelAt>
@@ -66,7 +61,7 @@ bool read_panels(const PanelAt& panel_at, Strips strips, std::span<double> line,
       do {
         if (end > 0) line[end - 1] = missing;
         bar[end++] = missing;
-      } while (end < positions.size() && positions[end] >= panel.span.lo && positions[end] < panel.span.hi);
+      } while (end < positions.size() && panel.holds(positions[end]));
       is_complete = false;
       carried = missing;
     }

@@ -104,7 +104,7 @@ Patch::Verdict Patch::fit(Interval panel, Interval slab, const Surface& surface,
         across.powers.row(power).lazyProduct(line) * (panel.width() / 2 / (power + 1));
     coefficients_.row(2 * power + 1) = across.powers.row(power).lazyProduct(bar) * bar_length;
   }
-  slice_.panel = panel;
+  slice_ = {.panel = panel};
   slice_.terms = terms;
   slab_ = slab;
   sliced_at_ = missing;

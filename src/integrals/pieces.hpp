@@ -82,7 +82,8 @@ class Pieces {
   };
 
   // line_pieces.cpp
-  void plan_line(Segment segment, double& budget, bool is_whole = true);
+  void plan_last_line(const Box& box, Point direction);
+  void plan_line(Segment segment, double& budget);
   void sum_segments(std::span<double> sums);
   void sum_batch(int rung, std::span<const std::uint32_t> batch, std::span<double> sums);
   void vet(std::size_t count);

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "formula/extremes.hpp"
+#include "kernels.hpp"
 #include "sweepsim/field/integrals.hpp"
 #include "tolerances.hpp"
 
@@ -45,6 +46,10 @@ class Sensor : public Integrals {
   /// the one at the upper ends, and its B is zero.
   virtual void sense(double y, Strips strips, std::span<double> line, std::span<double> bar) = 0;
 
+  /// The polynomials that `sense` would read at a position. A sensor that has panels may be asked to sense
+  /// any part of its tile.
+  virtual Panel panel_at(double /*y*/, double /*position*/) { return {{-infinity, infinity}}; }
+
   /// Marks the strips whose L and B are not smooth over the step, so that a Runge-Kutta sum of them would
   /// lose accuracy. False if there is none, and `rough` is then unset.
   virtual bool find_rough(const Stride& stride, std::span<std::uint8_t> rough) = 0;
@@ -77,6 +82,9 @@ class Sensor : public Integrals {
   /// A few words on the method in use.
   [[nodiscard]] virtual std::string method() const = 0;
 };
+
+/// How many steps the method would have in a window. `usage.window_rise` is not read.
+std::int64_t steps_a_window(const Terrain& terrain, const Usage& usage);
 
 /// Chooses the method.
 std::unique_ptr<Sensor> make_sensor(const Terrain& terrain, const Usage& usage);

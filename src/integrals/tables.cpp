@@ -55,13 +55,14 @@ class Tables final : public ShortCut {
     window_ = std::min(windows_ - 1, std::int64_t(window.middle() / surface_.usage.window_rise));
   }
 
+  Panel panel_at(double y, double position) override {
+    if (!columns_.hold(position)) return {};
+    const std::size_t leaf = leaf_at(position);
+    return {cells_[leaf].panel, cells_[leaf].verdict.good() ? &patches_[leaf].slice(y) : nullptr};
+  }
+
   bool sense(double y, Strips strips, std::span<double> line, std::span<double> bar) override {
-    const auto panel_at = [&](double position) -> Panel {
-      if (!columns_.hold(position)) return {};
-      const std::size_t leaf = leaf_at(position);
-      return {cells_[leaf].panel, cells_[leaf].verdict.good() ? &patches_[leaf].slice(y) : nullptr};
-    };
-    return read_panels(panel_at, strips, line, bar);
+    return read_panels([&](double position) { return panel_at(y, position); }, strips, line, bar);
   }
 
   bool find_doubtful(const Stride& stride, std::span<std::uint8_t> doubtful) override {

@@ -31,6 +31,9 @@ inline constexpr double negligible_feature = 1e-4;
 inline constexpr double resolved_features = 8;
 /// The share of a feature that a bar may cross in a step which Runge-Kutta is to account for.
 inline constexpr double features_a_move = 0.25;
+/// The share of a feature that the bars may climb in a long window. They seldom stray a tenth as far
+/// sideways.
+inline constexpr double features_a_window = 0.6;
 
 /// What rounding does to a coordinate, with a margin.
 inline constexpr double rounding = 8 * std::numeric_limits<double>::epsilon();

@@ -6,14 +6,21 @@
 
 namespace sweepsim::model {
 
+// A `Number` is a double, or a vector of them.
+
 /// u_i = κ (m_{i+1} - m_i): a bar moves toward the neighbour that has more work.
-constexpr double bar_speed(double kappa, double m_left, double m_right) { return kappa * (m_right - m_left); }
+template <class Number>
+[[gnu::always_inline]] inline Number bar_speed(const Number& kappa, const Number& m_left,
+                                               const Number& m_right) {
+  return kappa * (m_right - m_left);
+}
 
 /// dm_i/dt = v L_i + u_i B_i - u_{i-1} B_{i-1}, where L_i is the density summed across the strip at the bars'
 /// upper ends, and B_i the density summed along bar i.
-constexpr double workload_rate(double v, double L, double u_left, double B_left, double u_right,
-                               double B_right) {
-  return v * L + (u_right * B_right - u_left * B_left);
+template <class Number>
+[[gnu::always_inline]] inline Number workload_rate(const Number& v, const Number& L, const Number& uB_left,
+                                                   const Number& uB_right) {
+  return v * L + (uB_right - uB_left);
 }
 
 /// One stage of a step finds u, L and B. Each agent talks to its two neighbours only.

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -17,7 +18,7 @@ using Arrays = std::span<const std::span<double>>;
 using ConstArrays = std::span<const std::span<const double>>;
 
 /// The most agents in a row.
-inline constexpr std::size_t max_row = 1024;
+inline constexpr std::size_t max_row = 2048;
 
 /// What a row of neighbouring agents knows at one stage. Agent i has bar i on its left and bar i + 1 on its
 /// right.
@@ -87,6 +88,8 @@ struct Declaration {
   std::vector<std::string> memory;  ///< by bar, from 0; the law itself updates it
   std::vector<ChainSum> sums;  ///< a law that has these holds its speed for a step, and sends nothing else
   bool reports_what_it_senses = false;
+  bool steers_blind = false;         ///< it never reads `line` or `bar`
+  std::optional<double> plain_gain;  ///< set if the whole law is `bar_speed` with this gain
 };
 
 /// A kind of law.
@@ -120,13 +123,17 @@ inline int steerings_per_step(const Problem& problem) {
   return law_spec(problem.law).steers_at_every_stage && problem.method == Method::rk4 ? 4 : 1;
 }
 
-/// A tile of agents takes this many steps at a time, so the state crosses memory that seldom.
-inline constexpr std::int64_t window_steps = 8;
-
 inline field::Usage usage_of(const Problem& problem, std::size_t max_strips) {
   const double rise = problem.speed * problem.step;
-  return {problem.agents,    problem.bar_length, rise,      rise * window_steps,
-          problem.tolerance, problem.quadrature, max_strips};
+  field::Usage usage{problem.agents,    problem.bar_length, rise,      0,
+                     problem.tolerance, problem.quadrature, max_strips};
+  usage.window_rise = rise * double(field::steps_a_window(problem.terrain, usage));
+  return usage;
+}
+
+/// A tile of agents takes this many steps at a time, so the state crosses memory that seldom.
+inline std::int64_t window_steps(const Problem& problem) {
+  return field::steps_a_window(problem.terrain, usage_of(problem, 1));
 }
 
 }  // namespace sweepsim::model

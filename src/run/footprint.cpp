@@ -62,11 +62,11 @@ Footprint footprint(const scenario::Scenario& scenario, int ranks, bool stores_f
                  .tail_frames = std::clamp<std::int64_t>(frames / 4, 1, 50)};
 
   // One window's frames must fit.
+  const std::int64_t window = model::window_steps(problem);
   const auto in_a_window = [&](std::int64_t spread_evenly) {
-    return spread_evenly == 0 ? 0 : model::window_steps * spread_evenly / steps + 1;
+    return spread_evenly == 0 ? 0 : window * spread_evenly / steps + 1;
   };
-  const std::int64_t fewest =
-      std::clamp<std::int64_t>(in_a_window(frames) + in_a_window(stripes), 1, model::window_steps);
+  const std::int64_t fewest = std::clamp<std::int64_t>(in_a_window(frames) + in_a_window(stripes), 1, window);
   const double row_bytes = 8 * double(need.largest_block + 1);
   const std::int64_t all = frames + need.tail_frames + stripes;
   need.buffered_frames = std::max(

@@ -56,7 +56,8 @@ std::span<const stepping::Sample> Recorder::plan(std::int64_t from, std::int64_t
     step = std::min(frame, stripe);
     if (step > to) return planned_;
     if (std::int64_t(entries_.size()) == need_.buffered_frames) {
-      const std::int64_t fitting = (step - 1) / model::window_steps * model::window_steps;
+      const std::int64_t window = model::window_steps(problem_);
+      const std::int64_t fitting = (step - 1) / window * window;
       if (fitting > from) {
         to = fitting;
       } else if (committed_ > 0) {

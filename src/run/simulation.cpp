@@ -52,7 +52,7 @@ void Simulation::warn(const std::string& message) const {
 
 Outcome Simulation::run() {
   // Batches grow and shrink to take about a tenth of a second. Where they end has no effect on the results.
-  constexpr std::int64_t shortest = model::window_steps;
+  const std::int64_t shortest = model::window_steps(problem_);
   const std::int64_t first_step = block_->step();
   std::int64_t batch = shortest;
   double last_checkpoint = 0;

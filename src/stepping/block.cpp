@@ -1,29 +1,18 @@
 #include "block.hpp"
 
-#include <unistd.h>
-
 #include <utility>
 
 #include "tile.hpp"
 
 namespace sweepsim::stepping {
-namespace {
-
-/// With its halo, a tile's ten busiest arrays about fill the first-level cache. The size has no effect on
-/// results.
-std::int64_t cached_agents() {
-  if (const char* forced = std::getenv("TILE")) return std::atoi(forced);
-  return sysconf(_SC_LEVEL1_DCACHE_SIZE) >= 48 << 10 ? 511 : 351;
-}
-
-}  // namespace
 
 Tiling::Tiling(const model::Problem& problem, std::int64_t smallest_block) {
   const model::Declaration declared = model::law_spec(problem.law).declare(problem);
-  steps = declared.sums.empty() ? model::window_steps : 1;
+  steps = declared.sums.empty() ? model::window_steps(problem) : 1;
   halo = declared.sends.empty() ? 0 : steps * model::steerings_per_step(problem);
   if (smallest_block <= 2 * halo) halo = 0;
-  agents = cached_agents() - 2 * halo;
+  // A tile is mostly its own agents, and stays in the second-level cache. Its size has no effect on results.
+  agents = std::int64_t(halo > 32 ? model::max_row : model::max_row / 2) - 1 - 2 * halo;
 }
 
 Block::Block(const model::Problem& problem, model::AgentRange agents, std::int64_t smallest_block,

@@ -6,6 +6,11 @@
 #include "model/algorithm.hpp"
 
 namespace sweepsim::stepping {
+namespace {
+
+constexpr std::size_t fewest_to_fuse = 64;
+
+}  // namespace
 
 model::EarlyEnd Tile::take_step(std::int64_t index) {
   const model::Step step(grid_, index);
@@ -27,13 +32,38 @@ model::Stage Tile::stage(const model::Step& step, int index, double time) {
   return stage;
 }
 
+void Tile::advance(const model::Stage& stage, const Weights& weights) {
+  if (!may_fuse_ || row_.agents() < fewest_to_fuse) {
+    model::find_rates(*this, stage);
+    return update_state(stage, weights);
+  }
+  if (!fuses_steering_) {
+    tell(stage);
+    hear(stage);
+    steer(stage);
+  }
+  take_fused_pass(stage, weights, !fuses_steering_);
+}
+
+void Tile::coast(const model::Stage& stage, const Weights& weights) {
+  if (may_fuse_ && row_.agents() >= fewest_to_fuse) return take_fused_pass(stage, weights, true);
+  sense(stage);
+  update_state(stage, weights);
+  has_readings_ = weights.kind == Weights::last;
+}
+
 void Tile::sense(const model::Stage& stage) {
-  if (std::exchange(has_readings_, false)) return;
+  if (!std::exchange(has_readings_, false))
+    timed(integral_seconds_, [&] { sense_part(stage, 0, row_.agents()); });
+}
+
+void Tile::sense_part(const model::Stage& stage, std::size_t first, std::size_t end) {
+  const field::Strips strips = row_.strips.part(first, end);
   // L reaches to where the walls are at the bars' upper ends.
-  const std::span position = state_at(stage).position;
+  const std::span position = state_at(stage).position.subspan(first, strips.count + 1);
   const std::pair lower_ends{position.front(), position.back()};
-  walls_.put(stage.y + problem_.bar_length, row_.strips, position);
-  timed(integral_seconds_, [&] { ground_->sense(stage.y, row_.strips, line_, bar_); });
+  walls_.put(stage.y + problem_.bar_length, strips, position);
+  ground_->sense(stage.y, strips, line_.subspan(first, strips.count), bar_.subspan(first, strips.count + 1));
   std::tie(position.front(), position.back()) = lower_ends;
 }
 

@@ -4,19 +4,19 @@
 #include <optional>
 
 #include "chain_sums.hpp"
+#include "fused_kernels.hpp"
 #include "integrators.hpp"
 #include "messages.hpp"
 #include "model/speed_cap.hpp"
 #include "model/sweep.hpp"
 #include "rough_strips.hpp"
-#include "updates.hpp"
 #include "walls.hpp"
 
 namespace sweepsim::stepping {
 
-/// A few hundred neighbouring agents in cache, on which model/algorithm.hpp runs. Unless it has `neighbours`,
-/// its two ends act as walls; the error that this causes moves inward by one agent an exchange, and stays in
-/// the halo.
+/// About a thousand neighbouring agents in cache, on which model/algorithm.hpp runs. Unless it has
+/// `neighbours`, its two ends act as walls; the error that this causes moves inward by one agent an exchange,
+/// and stays in the halo.
 class Tile {
  public:
   Tile(const model::Problem& problem, std::size_t max_agents, Neighbours* neighbours);
@@ -50,11 +50,10 @@ class Tile {
   // For the integrators.
   /// Turns to a stage. Stage 0 sees the present state, and the others the trial state.
   model::Stage stage(const model::Step& step, int index, double time);
-  [[nodiscard]] Update update() const {
-    return {{problem_.speed, speed_, line_, bar_, law_rates_}, now_, sum_, trial_};
-  }
-  /// The last L and B are also those at which the next step starts.
-  void keep_readings() { has_readings_ = true; }
+  /// Finds the rates, and updates the state by them.
+  void advance(const model::Stage& stage, const Weights& weights);
+  /// The same, while the bars hold their speeds.
+  void coast(const model::Stage& stage, const Weights& weights);
 
   Messages& messages() { return messages_; }
   ChainSums& sums() { return sums_; }
@@ -63,6 +62,13 @@ class Tile {
 
  private:
   void select(model::AgentRange agents);
+  void sense_part(const model::Stage& stage, std::size_t first, std::size_t end);
+  // fused_pass.cpp
+  FusedStage fused_stage(const model::Stage& stage, const Weights& weights);
+  void update_state(const model::Stage& stage, const Weights& weights);
+  /// Senses and updates in one pass, to the same bits. With `hold_speeds`, the speeds are
+  /// those in hand.
+  void take_fused_pass(const model::Stage& stage, const Weights& weights, bool hold_speeds);
   /// Calls `visit(column, array)` for each column of the block's state.
   template <class Visit>
   void for_each_column(const Visit& visit) const;
@@ -75,6 +81,7 @@ class Tile {
 
   const model::Problem& problem_;
   model::TimeGrid grid_;
+  std::int64_t window_steps_;
   model::Declaration declared_;
   std::unique_ptr<field::Sensor> ground_;
   std::unique_ptr<model::Steering> law_;
@@ -97,7 +104,9 @@ class Tile {
   model::Heard heard_;
   std::vector<std::span<const double>> law_state_;  // at the stage in hand
   std::span<double> speed_;                         // the latest of the two above
-  bool has_readings_ = false;
+  bool has_readings_ = false;  // the last L and B are those at which the next step starts
+  bool may_fuse_;              // the law does not look at L and B
+  bool fuses_steering_;        // and nothing comes between the workloads and the speeds
 };
 
 }  // namespace sweepsim::stepping

@@ -14,6 +14,7 @@ std::int64_t state_columns(const model::Problem& problem) {
 Tile::Tile(const model::Problem& problem, std::size_t max_agents, Neighbours* neighbours)
     : problem_(problem),
       grid_(problem),
+      window_steps_(model::window_steps(problem)),
       declared_(model::law_spec(problem.law).declare(problem)),
       ground_(field::make_sensor(problem.terrain, model::usage_of(problem, max_agents))),
       law_(model::law_spec(problem.law).make(problem)),
@@ -36,7 +37,10 @@ Tile::Tile(const model::Problem& problem, std::size_t max_agents, Neighbours* ne
       law_rates_(workspace_.take(declared_.state.size())),
       law_memory_(workspace_.take(declared_.memory.size())),
       link_memory_(workspace_.take(std::size_t(model::FaultyLinks::memory(problem)))),
-      law_state_(declared_.state.size()) {
+      law_state_(declared_.state.size()),
+      may_fuse_(declared_.steers_blind && declared_.state.empty() && !problem.terrain.map),
+      fuses_steering_(declared_.plain_gain && neighbours == nullptr && !problem.faults.touch_messages() &&
+                      problem.max_lateral_speed == field::infinity) {
   assert(max_agents <= model::max_row);
   if (problem.max_lateral_speed < field::infinity) cap_.emplace(problem, max_agents + 1);
 }
@@ -93,9 +97,9 @@ void Tile::load(model::AgentRange agents, model::AgentRange owned, std::int64_t 
   row_.rate_right = {row_.rate.data(), row_.bars()};
   has_readings_ = false;
   rough_strips_.forget();
-  const std::int64_t first = step / model::window_steps * model::window_steps;
+  const std::int64_t first = step / window_steps_ * window_steps_;
   const field::Interval window{grid_.height(grid_.time(first)),
-                               grid_.height(grid_.time(first + model::window_steps))};
+                               grid_.height(grid_.time(first + window_steps_))};
   timed(integral_seconds_, [&] { ground_->begin_tile(window, row_.strips); });
 }
 

@@ -20,6 +20,7 @@ class Trial {
   Trial(const model::Problem& problem, std::int64_t block)
       : problem_(problem),
         steps_(model::TimeGrid(problem).steps()),
+        window_(model::window_steps(problem)),
         tiling_(problem, block),
         size_(std::min(block, tiling_.agents)),
         tiles_((problem.agents + size_ - 1) / size_),
@@ -52,14 +53,13 @@ class Trial {
     tile_.start(loaded, rows);
     const Stopwatch both;
     double seconds = 0;
-    for (const std::int64_t from :
-         {std::max<std::int64_t>(0, first_step - model::window_steps), first_step}) {
+    for (const std::int64_t from : {std::max<std::int64_t>(0, first_step - window_), first_step}) {
       const Stopwatch watch;
       tile_.load(loaded, loaded, from, rows);
       std::int64_t step = from;
       do {
         tile_.take_step(step++);
-      } while (step < std::min(steps_, from + model::window_steps) && both.seconds() < trial_seconds);
+      } while (step < std::min(steps_, from + window_) && both.seconds() < trial_seconds);
       tile_.store(rows);
       seconds = watch.seconds() / double(step - from);
       if (both.seconds() >= trial_seconds) break;
@@ -70,6 +70,7 @@ class Trial {
 
   const model::Problem& problem_;
   std::int64_t steps_;
+  std::int64_t window_;
   Tiling tiling_;
   std::int64_t size_;
   std::int64_t tiles_;
@@ -84,13 +85,14 @@ class Trial {
 double estimate_seconds(const model::Problem& problem, std::int64_t block) {
   Trial trial(problem, block);
   const std::int64_t steps = model::TimeGrid(problem).steps();
-  const std::int64_t windows = std::max<std::int64_t>(1, steps / model::window_steps);
+  const std::int64_t window = model::window_steps(problem);
+  const std::int64_t windows = std::max<std::int64_t>(1, steps / window);
   const Stopwatch watch;
   double sum = 0;
   std::int64_t count = 0;
   for (; count < std::min(windows, most_heights) && watch.seconds() < trial_seconds; ++count) {
     const double share = std::fmod(0.5 + double(count) * std::numbers::phi, 1);
-    sum += trial.seconds_a_step(std::int64_t(share * double(windows)) * model::window_steps);
+    sum += trial.seconds_a_step(std::int64_t(share * double(windows)) * window);
   }
   return sum / double(count) * double(steps) * double(block) / double(problem.agents);
 }

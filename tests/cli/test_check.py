@@ -69,10 +69,11 @@ def test_the_forecast_matches_the_run(program):
     assert report["corrected_bound"] == pytest.approx(bound, rel=1e-9)
 
 
-def test_ranks_change_only_the_memory(program):
+def test_ranks_change_only_the_memory_and_the_time(program):
     alone, shared = (check(program, "dense.toml", ranks=ranks) for ranks in (0, 2))
     assert (alone.pop("ranks"), shared.pop("ranks")) == (1, 2)
     assert shared.pop("memory_bytes_per_rank") < alone.pop("memory_bytes_per_rank")
+    assert min(shared.pop("estimated_seconds"), alone.pop("estimated_seconds")) > 0
     assert alone == shared
 
 

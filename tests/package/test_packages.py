@@ -125,7 +125,7 @@ def test_the_debian_package(program):
 def test_the_source_archive_has_the_sources_only(source_archive):
     with tarfile.open(source_archive) as archive:
         files = {member.name.split("/", 1)[1] for member in archive if member.isfile()}
-    assert not [name for name in files if re.search(r"(^|/)(build|\.git/|__pycache__)", name)]
+    assert not [name for name in files if re.search(r"(^|/)(build/|\.git/|__pycache__)", name)]
     assert not [name for name in files if name.endswith(("CMakeCache.txt", ".o", ".pyc"))]
     assert {"CMakeLists.txt", "tools/slurm-local", "jobs/scenarios/paper.toml"} <= files
     if (ROOT / ".git").exists():

@@ -10,6 +10,8 @@ target_compile_options(
             $<$<BOOL:${SWEEPSIM_WERROR}>:-Werror>)
 # GCC 12 sees an overlap in "text" + std::string where there is none.
 target_compile_options(sweepsim_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+# GCC pairs the two ends of an interval through memory, and the processor stalls on reading them back.
+target_compile_options(sweepsim_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-slp-vectorize>)
 if(SWEEPSIM_ASSERTIONS)
   target_compile_options(sweepsim_options INTERFACE -UNDEBUG -D_GLIBCXX_ASSERTIONS)
 endif()

@@ -49,8 +49,10 @@ LawSpec dsca_law() {
           .parameters = {"gain"},
           .declare =
               [](const Problem& problem) {
+                if (!problem.equal_rates())
+                  return Declaration{.sends = {{"time to finish"}}, .steers_blind = true};
                 return Declaration{
-                    .sends = {problem.equal_rates() ? Sent{"workload", true} : Sent{"time to finish"}}};
+                    .sends = {{"workload", true}}, .steers_blind = true, .plain_gain = problem.gain};
               },
           .make = make_steering<Dsca>,
           .steers_at_every_stage = true,

@@ -25,6 +25,6 @@ std::unique_ptr<Steering> make_steering(const Problem& problem) {
   return std::make_unique<Kind>(problem);
 }
 
-inline Declaration needs_nothing(const Problem& /*problem*/) { return {}; }
+inline Declaration needs_nothing(const Problem& /*problem*/) { return {.steers_blind = true}; }
 
 }  // namespace sweepsim::model

@@ -14,7 +14,7 @@ class Oracle final : public Steering {
       : problem_(problem),
         panels_(std::size_t(std::clamp<std::int64_t>(problem.agents / 8, 8, 1 << 16))),
         ground_(field::make_sensor(problem.terrain, usage_of(problem, max_row))),
-        lines_(window_steps,
+        lines_(std::size_t(window_steps(problem)),
                Line{.edges = std::vector<double>(panels_ + 1), .sums = std::vector<double>(panels_ + 1)}),
         rates_before_(problem.rates.size() + 1) {
     std::partial_sum(problem.rates.begin(), problem.rates.end(), rates_before_.begin() + 1);
@@ -42,7 +42,7 @@ class Oracle final : public Steering {
 
   /// Every tile passes the same heights in a window, so each line is kept that long.
   const Line& line_at(std::int64_t step, double y) {
-    Line& line = lines_[step % window_steps];
+    Line& line = lines_[step % std::ssize(lines_)];
     if (line.y == y) return line;
     line.y = y;
     const field::Interval span = problem_.terrain.region.span(y);

@@ -34,12 +34,14 @@ class Stripes final : public Steering {
 }  // namespace
 
 LawSpec stripes_law() {
-  return {
-      .name = "stripes",
-      .parameters = {"gain", "stripes"},
-      .declare = [](const Problem& /*problem*/) { return Declaration{.sends = {{"time for the stripe"}}}; },
-      .make = make_steering<Stripes>,
-      .sweeps_by_stripes = true};
+  return {.name = "stripes",
+          .parameters = {"gain", "stripes"},
+          .declare =
+              [](const Problem& /*problem*/) {
+                return Declaration{.sends = {{"time for the stripe"}}, .steers_blind = true};
+              },
+          .make = make_steering<Stripes>,
+          .sweeps_by_stripes = true};
 }
 
 }  // namespace sweepsim::model
