@@ -18,13 +18,17 @@ Quadrature quadrature_for(const Terrain& terrain, const Usage& usage) {
 }  // namespace
 
 std::int64_t steps_a_window(const Terrain& terrain, const Usage& usage) {
-  constexpr std::int64_t fewest = 8;
-  if (terrain.map || !terrain.survey.smooth || quadrature_for(terrain, usage) != Quadrature::local_fits)
-    return fewest;
+  constexpr std::int64_t usual = 8;
+  if (terrain.map) return usual;
+  const Quadrature quadrature = quadrature_for(terrain, usage);
+  // All strips that an edge passes in a window lose their tables.
+  const bool edges_pass_many = usage.step_rise * double(usage.agents) > 32 * terrain.region.mean_width;
+  if (!terrain.survey.smooth) return quadrature == Quadrature::tables && edges_pass_many ? usual / 2 : usual;
+  if (quadrature != Quadrature::local_fits) return usual;
   // A local fit costs about as much as reading it for eight steps. A longer window needs a wider halo.
   const Point rate = terrain.survey.usual_rate;
-  std::int64_t steps = 4 * fewest;
-  while (steps > fewest &&
+  std::int64_t steps = 4 * usual;
+  while (steps > usual &&
          std::max(rate.x, 2 * rate.y) * usage.step_rise * double(steps) > tolerance::features_a_window)
     steps /= 2;
   return steps;

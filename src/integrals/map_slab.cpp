@@ -1,5 +1,7 @@
 #include "map_slab.hpp"
 
+#include <cassert>
+
 namespace sweepsim::field {
 
 void MapSlab::load(const Mosaic& mosaic, Interval heights) {
@@ -31,6 +33,37 @@ void MapSlab::load(const Mosaic& mosaic, Interval heights) {
   }
   for (std::size_t k = parts_.size(); k-- > 0;)
     sums_[k].later_left = std::min({sums_[k + 1].later_left, parts_[k].x_low, parts_[k].x_high});
+}
+
+template <class Any, class Clear>
+void MapSlab::for_each_bar(std::span<const double> feet, std::span<const double> heads, std::span<double> out,
+                           const Any& any, const Clear& clear) const {
+  assert(feet.size() == out.size() && heads.size() == out.size());
+  std::size_t hint = 0;
+  for (std::size_t i = 0; i < out.size();) {
+    out[i] = any(feet[i], heads[i], hint);
+    const Sums sums = sums_[hint];
+    for (++i; i < out.size() && std::min(feet[i], heads[i]) >= sums.last_right &&
+              std::max(feet[i], heads[i]) < sums.later_left;
+         ++i)
+      out[i] = clear(sums, feet[i], heads[i]);
+  }
+}
+
+void MapSlab::left_of(std::span<const double> feet, std::span<const double> heads,
+                      std::span<double> out) const {
+  for_each_bar(
+      feet, heads, out,
+      [&](double foot, double head, std::size_t& hint) { return left_of(foot, head, hint); },
+      [](const Sums& sums, double foot, double head) { return sums.left_of(foot, head); });
+}
+
+void MapSlab::along(std::span<const double> feet, std::span<const double> heads, Interval factor,
+                    std::span<double> out) const {
+  for_each_bar(
+      feet, heads, out,
+      [&](double foot, double head, std::size_t& hint) { return along(foot, head, factor, hint); },
+      [=](const Sums& sums, double /*foot*/, double /*head*/) { return sums.along(factor); });
 }
 
 }  // namespace sweepsim::field

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "ground/mosaic.hpp"
@@ -21,9 +22,12 @@ class MapSlab {
 
   /// The integral of all that lies left of the bar.
   [[nodiscard]] double left_of(double foot, double head, std::size_t& hint) const;
-  /// The integral along the bar, of the value times a factor that runs straight from `factor.lo` to
+  /// The same for many bars.
+  void left_of(std::span<const double> feet, std::span<const double> heads, std::span<double> out) const;
+  /// The integral along each bar, of the value times a factor that runs straight from `factor.lo` to
   /// `factor.hi`.
-  [[nodiscard]] double along(double foot, double head, Interval factor, std::size_t& hint) const;
+  void along(std::span<const double> feet, std::span<const double> heads, Interval factor,
+             std::span<double> out) const;
 
  private:
   /// An edge within the slab: its ends' x, their heights as shares of the slab's, and its jump times its
@@ -37,9 +41,20 @@ class MapSlab {
     double weight = 0, share = 0, x = 0;
     double last_right = -infinity;
     double later_left = infinity;  ///< of all the other parts
+
+    [[nodiscard]] double left_of(double foot, double head) const {
+      return weight * foot + share * (head - foot) - x;
+    }
+    [[nodiscard]] double along(Interval factor) const { return weight * factor.lo + share * factor.width(); }
   };
 
   void seek(double x, std::size_t& hint) const;
+  [[nodiscard]] double along(double foot, double head, Interval factor, std::size_t& hint) const;
+  /// Takes `any(foot, head, hint)`, or for the bars that follow it clear of all parts `clear(sums, foot,
+  /// head)`.
+  template <class Any, class Clear>
+  void for_each_bar(std::span<const double> feet, std::span<const double> heads, std::span<double> out,
+                    const Any& any, const Clear& clear) const;
 
   Interval heights_{infinity, infinity};
   std::vector<Part> parts_;
@@ -54,7 +69,7 @@ inline void MapSlab::seek(double x, std::size_t& hint) const {
 inline double MapSlab::left_of(double foot, double head, std::size_t& hint) const {
   seek(std::min(foot, head), hint);
   const double lean = head - foot;
-  double sum = sums_[hint].weight * foot + sums_[hint].share * lean - sums_[hint].x;
+  double sum = sums_[hint].left_of(foot, head);
   for (std::size_t k = hint; sums_[k].later_left < std::max(foot, head); ++k) {
     // The weight times the mean of max(0, d), where d is the bar's distance to the right of the part.
     const double low = foot + lean * parts_[k].low_share - parts_[k].x_low;
@@ -69,7 +84,7 @@ inline double MapSlab::left_of(double foot, double head, std::size_t& hint) cons
 inline double MapSlab::along(double foot, double head, Interval factor, std::size_t& hint) const {
   seek(std::min(foot, head), hint);
   const double lean = head - foot;
-  double sum = sums_[hint].weight * factor.lo + sums_[hint].share * factor.width();
+  double sum = sums_[hint].along(factor);
   for (std::size_t k = hint; sums_[k].later_left < std::max(foot, head); ++k) {
     const Part& part = parts_[k];
     const double low = foot + lean * part.low_share - part.x_low;

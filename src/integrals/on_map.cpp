@@ -13,6 +13,7 @@ class ExactMapSensor final : public MapSensor {
   ExactMapSensor(const Terrain& terrain, const Usage& usage)
       : MapSensor(terrain, usage), factor_(terrain.density(0, 0)) {
     areas_.reserve(usage.max_strips);
+    by_bar_.reserve(usage.max_strips + 1);
   }
 
   void sense(double y, Strips strips, std::span<double> line, std::span<double> bar) override {
@@ -20,10 +21,9 @@ class ExactMapSensor final : public MapSensor {
     lines(top, strips, line.data());
     std::ranges::fill(bar, 0);
     for_each_part({y, top}, strips, strips.position, [&](Interval part, Interval scales) {
-      const MapSlab& edges = slab(part);
-      std::size_t hint = 0;
-      for (std::size_t i = 0; i < bar.size(); ++i)
-        bar[i] += factor_ * std::max(0.0, edges.along(feet[i], heads[i], scales, hint));
+      by_bar_.resize(bar.size());
+      slab(part).along(feet, heads, scales, by_bar_);
+      for (std::size_t i = 0; i < bar.size(); ++i) bar[i] += factor_ * std::max(0.0, by_bar_[i] + 0.0);
     });
     if (strips.starts_at_wall) bar.front() = 0;
     if (strips.ends_at_wall) bar.back() = 0;
@@ -63,13 +63,10 @@ class ExactMapSensor final : public MapSensor {
 
  private:
   void add_differences(const MapSlab& edges, const std::vector<double>& low, const std::vector<double>& high,
-                       double* sums) const {
-    std::size_t hint = 0;
-    double before = edges.left_of(low[0], high[0], hint);
-    for (std::size_t i = 1; i < low.size(); ++i) {
-      const double here = edges.left_of(low[i], high[i], hint);
-      sums[i - 1] += factor_ * (here - std::exchange(before, here));
-    }
+                       double* sums) {
+    by_bar_.resize(low.size());
+    edges.left_of(low, high, by_bar_);
+    for (std::size_t i = 1; i < low.size(); ++i) sums[i - 1] += factor_ * (by_bar_[i] - by_bar_[i - 1]);
   }
 
   /// Every tile asks for the same slabs in a window, in the same order.
@@ -84,7 +81,7 @@ class ExactMapSensor final : public MapSensor {
   }
 
   double factor_;
-  std::vector<double> areas_;
+  std::vector<double> areas_, by_bar_;
   std::array<MapSlab, 64> slabs_;
   std::size_t newest_ = 0;
   std::size_t last_found_ = 0;

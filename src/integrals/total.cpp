@@ -5,6 +5,7 @@
 #include "pieces.hpp"
 #include "sensor.hpp"
 #include "survey.hpp"
+#include "wall_strips.hpp"
 
 namespace sweepsim::field {
 namespace {
@@ -49,6 +50,34 @@ TotalWorkload lattice_total(const Formula& density, const Terrain& terrain) {
   return {mean * region.mean_width * region.length, terrain.survey.smooth && !sampled && rows == wanted_rows};
 }
 
+TotalWorkload total_over(const Formula& density, const Trapezoid& shape, const Terrain& terrain) {
+  Pieces pieces(density, {.tolerance = tolerance::usual / 10,
+                          .usual_density = terrain.survey.usual_density,
+                          .max_boxes = 200'000});
+  TotalWorkload total;
+  pieces.add_area(shape, 0);
+  pieces.sum_areas({&total.value, 1});
+  total.exact = !pieces.gave_up();
+  return total;
+}
+
+/// Following the walls bends a straight ridge, which then takes far more boxes. This follows them only
+/// outside the widest rectangle.
+std::optional<TotalWorkload> total_beside_walls(const Terrain& terrain) {
+  const Region& region = terrain.region;
+  const Interval heights{0, region.length};
+  const Interval inner{find_extremes(region.left.formula(), {}, heights).bounds.hi,
+                       find_extremes(region.right.formula(), {}, heights).bounds.lo};
+  if (!(inner.width() > 0) || (region.left.formula().is_constant() && region.right.formula().is_constant()))
+    return std::nullopt;
+  const TotalWorkload middle = total_over(terrain.density, {heights, inner, inner}, terrain);
+  if (!middle.exact) return std::nullopt;
+  WallStrips walls(terrain, tolerance::usual / 10, inner.width());
+  const double left = walls.area({heights, {inner.lo, inner.lo}, {inner.lo, inner.lo}}, true, false);
+  const double right = walls.area({heights, {inner.hi, inner.hi}, {inner.hi, inner.hi}}, false, true);
+  return TotalWorkload{left + middle.value + right, !walls.gave_up()};
+}
+
 }  // namespace
 
 TotalWorkload total_workload(const Terrain& terrain) {
@@ -64,14 +93,8 @@ TotalWorkload total_workload(const Terrain& terrain) {
   followed.follow_walls = true;
   const Formula density = followed.density_by_position(terrain.density);
   if (terrain.survey.pieces.x * terrain.survey.pieces.y > 50'000) return lattice_total(density, terrain);
-  Pieces pieces(density, {.tolerance = tolerance::usual / 10,
-                          .usual_density = terrain.survey.usual_density,
-                          .max_boxes = 200'000});
-  TotalWorkload total;
-  pieces.add_area({heights, followed.span(0), followed.span(0)}, 0);
-  pieces.sum_areas({&total.value, 1});
-  total.exact = !pieces.gave_up();
-  return total;
+  const TotalWorkload whole = total_over(density, {heights, followed.span(0), followed.span(0)}, terrain);
+  return whole.exact ? whole : total_beside_walls(terrain).value_or(whole);
 }
 
 }  // namespace sweepsim::field

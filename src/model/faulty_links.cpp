@@ -4,6 +4,7 @@
 
 #include <Random123/uniform.hpp>
 #include <cassert>
+#include <utility>
 
 #include "formula/parser.hpp"
 
@@ -48,9 +49,14 @@ std::int64_t FaultyLinks::memory(const Problem& problem) {
 
 void FaultyLinks::draw(std::int64_t first, std::size_t count, std::int64_t step) {
   if (faults_.noise == 0 && faults_.loss == 0) return;
+  const auto bits_of = [first, step, seed = faults_.seed](std::size_t i) {
+    return r123::Philox4x64()({{std::uint64_t(first) + i, std::uint64_t(step), 0, 0}},
+                              {{std::uint64_t(seed), 0}});
+  };
+  // Each number is a long chain of products, so the next is begun before this one is used.
+  auto next = bits_of(0);
   for (std::size_t i = 0; i < count; ++i) {
-    const auto bits = r123::Philox4x64()({{std::uint64_t(first) + i, std::uint64_t(step), 0, 0}},
-                                         {{std::uint64_t(faults_.seed), 0}});
+    const auto bits = std::exchange(next, bits_of(i + 1));
     angles_[i] = r123::uneg11<double>(bits[0]);
     // The same as Random123's u01, without its branch on the top bit.
     radii_[i] = (double(std::int64_t(bits[1] >> 32)) * 0x1p32 + double(std::int64_t(bits[1] & 0xffffffff))) *

@@ -56,6 +56,14 @@ def test_a_geotiff_is_reprojected_to_the_field(shop):
     assert_same_map(run, cells, grid.values, field)
 
 
+def test_a_small_disc_on_a_field_is_found(shop):
+    run = shop.run(
+        region={"file": shop.write("field.wkt", "POLYGON ((0 0, 300 0, 280 400, 0 380, 0 0))")},
+        workload={"density": "(x - 141.3)^2 + (y - 187.7)^2 < 0.2^2"},
+    )
+    assert run.total == pytest.approx(np.pi * 0.2**2, rel=1e-8)
+
+
 def test_a_raster_alone_is_swept_where_it_has_data(shop):
     grid = Grid(weeds())
     grid.values[:8, 10:] = grid.values[15:18, 5:9] = np.nan

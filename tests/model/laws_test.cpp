@@ -140,6 +140,18 @@ TEST(Laws, TheLateralSpeedIsCapped) {
   }
 }
 
+TEST(Oracle, PutsTheBarsOfALargeTeamAtTheQuantiles) {
+  const Result result(load("disc.toml", {"agents.count=20000", "partition.law=oracle", "region.length=0.1",
+                                         "workload.density=x < 3 ? x : 6"}));
+  // The work to the left of x is (x² - 1)/2 up to 4, of 22 in all.
+  std::vector<double> quantiles;
+  for (int i = 0; i <= 20000; ++i) {
+    const double work = 22 * (i / 20000.0);
+    quantiles.push_back(work < 4 ? std::sqrt(1 + 2 * work) : 3 + (work - 4) / 6);
+  }
+  EXPECT_TRUE(all_near(result.row("x", -1), quantiles, 0, 1e-8 * 5 / 20000));
+}
+
 TEST(Laws, ANewOneCanBeRegistered) {
   model::register_law(example::damped_law());
   EXPECT_LT(Result(Overrides{"partition.law=damped"}).relative_error(), Result(Overrides{}).relative_error());

@@ -36,6 +36,7 @@ def has_helper():
 
 def build_consumer(folder, *definitions):
     shutil.copytree(HERE / "consumer", folder / "consumer")
+    shutil.copy(ROOT / "tests/model/example_law.cpp", folder / "consumer")
     if sanitizers := cached("SWEEPSIM_SANITIZERS"):
         definitions += (f"-DCMAKE_EXE_LINKER_FLAGS=-fsanitize={sanitizers}",)
     compiler = f"-DCMAKE_CXX_COMPILER={cached('CMAKE_CXX_COMPILER')}"
@@ -82,6 +83,20 @@ def test_find_package(program, consumer):
     with h5py.File(program.folder / "run.h5") as file:
         assert file["finish_time"][()] == pytest.approx(PAPER["finish_time"], rel=1e-7)
     assert "collision" in program("alone", "paper.toml", "", "agents.count=16").stdout
+
+
+def test_a_program_registers_its_own_law(program, consumer):
+    program.binary = str(Path(consumer).with_name("own_law"))
+    plain, damped = map(float, program("paper.toml").stdout.split())
+    assert plain == pytest.approx(PAPER["sweep_time"], rel=1e-7)
+    assert PAPER["optimal_time"] < damped < plain
+
+
+def test_the_installed_headers_are_those_that_the_manual_offers(prefix):
+    folder = prefix / "include"
+    installed = {str(path.relative_to(folder)) for path in folder.rglob("*.hpp")}
+    manual = (ROOT / "docs/library.md").read_text()
+    assert installed == set(re.findall(r"sweepsim/[\w/]+\.hpp", manual))
 
 
 def test_the_library_throws_input_errors(program, consumer):

@@ -133,5 +133,20 @@ TEST(Stability, TheWarningComesExactlyWhereTheOscillationStartsToGrow) {
   }
 }
 
+TEST(Resume, KeepsTheStepThatTheFirstReleaseChose) {
+  const scenario::Scenario now = load("disc-long-bar.toml");
+  std::string stored = load("disc-long-bar.toml", {"solver.step=0.0123"}).resolved;
+  EXPECT_EQ(as_first_release_began(now, stored).problem.step, now.problem.step);
+  const std::size_t line = stored.find("\ntolerance = ");
+  stored.erase(line, stored.find('\n', line + 1) - line);
+  const scenario::Scenario resumed = as_first_release_began(now, stored);
+  EXPECT_EQ(resumed.problem.step, 0.0123);
+  EXPECT_EQ(resumed.frames, 73);  // 7/8 in steps of 0.0123, and the start
+  EXPECT_FALSE(first_change(stored, "", resumed));
+  const scenario::Scenario changed = load("disc-long-bar.toml", {"partition.gain=0.2"});
+  EXPECT_EQ(first_change(stored, "", as_first_release_began(changed, stored)),
+            "partition.gain was 0.3 and is now 0.2");
+}
+
 }  // namespace
 }  // namespace sweepsim::test

@@ -6,6 +6,40 @@
 namespace sweepsim::model {
 namespace {
 
+/// Position as a polynomial in the work to its left, through the edges round one panel.
+class Inverse {
+ public:
+  Inverse(std::span<const double> edges, std::span<const double> sums, std::size_t panel, double allowance) {
+    const std::size_t first = std::min(panel - std::min<std::size_t>(panel, 2), edges.size() - points);
+    std::copy_n(&edges[first], points, terms_.begin());
+    std::copy_n(&sums[first], points, nodes_.begin());
+    const double density = (sums[panel + 1] - sums[panel]) / (edges[panel + 1] - edges[panel]);
+    const double middle = (sums[panel] + sums[panel + 1]) / 2;
+    std::array<double, points> sizes{density};
+    for (std::size_t order = 1; order < points; ++order) {
+      for (std::size_t k = points - 1; k >= order; --k)
+        terms_[k] = (terms_[k] - terms_[k - 1]) / (nodes_[k] - nodes_[k - order]);
+      sizes[order] = sizes[order - 1] * (middle - nodes_[order - 1]);
+    }
+    // The last term can vanish by chance beside an edge, but not the last two.
+    holds_ = density > 0 && std::abs(sizes[5] * terms_[5]) <= allowance &&
+             std::abs(sizes[4] * terms_[4]) <= 30 * allowance;
+  }
+
+  [[nodiscard]] bool holds() const { return holds_; }
+  double operator()(double work) const {
+    double position = terms_.back();
+    for (std::size_t k = points - 1; k-- > 0;) position = terms_[k] + (work - nodes_[k]) * position;
+    return position;
+  }
+
+ private:
+  static constexpr std::size_t points = 6;
+
+  std::array<double, points> nodes_{}, terms_{};
+  bool holds_;
+};
+
 /// The centralised ideal: splits every line in proportion to the rates. Each rank looks at the whole line
 /// itself.
 class Oracle final : public Steering {
@@ -16,7 +50,8 @@ class Oracle final : public Steering {
         ground_(field::make_sensor(problem.terrain, usage_of(problem, max_row))),
         lines_(std::size_t(window_steps(problem)),
                Line{.edges = std::vector<double>(panels_ + 1), .sums = std::vector<double>(panels_ + 1)}),
-        rates_before_(problem.rates.size() + 1) {
+        rates_before_(problem.rates.size() + 1),
+        panels_show_all_(!problem.terrain.map && 16 * problem.terrain.survey.pieces.x <= double(panels_)) {
     std::partial_sum(problem.rates.begin(), problem.rates.end(), rates_before_.begin() + 1);
   }
 
@@ -68,17 +103,28 @@ class Oracle final : public Steering {
     const double negligible = 1e-6 * problem_.terrain.survey.density.hi * problem_.terrain.region.mean_width;
     if (!(total > (problem_.terrain.map ? negligible : 0))) return;
     const double work_a_rate = total / rate_left_of(problem_.agents, time);
+    const double allowance = problem_.tolerance / 100 * total / double(problem_.agents);
     std::size_t k = 0;
+    std::optional<Inverse> inverse;
     for (std::size_t i = 0; i < position.size(); ++i) {
       const std::int64_t boundary = first + std::int64_t(i);
       if (boundary == 0 || boundary == problem_.agents) continue;
       const double goal = work_a_rate * rate_left_of(boundary, time);
-      if (line.sums[k + 1] < goal)
-        k = std::lower_bound(line.sums.begin() + 1 + std::ptrdiff_t(k), line.sums.end() - 1, goal) -
-            line.sums.begin() - 1;
-      slider_.add(i, line.edges[k], line.edges[k + 1], line.sums[k + 1] - line.sums[k], goal - line.sums[k]);
+      if (!inverse || line.sums[k + 1] < goal) {
+        const auto ends = line.sums.begin() + 1;
+        k = inverse && line.sums[std::min(k + 2, panels_)] >= goal
+                ? k + 1
+                : std::size_t(std::lower_bound(ends + std::ptrdiff_t(k), line.sums.end() - 1, goal) - ends);
+        inverse.emplace(line.edges, line.sums, k, 10 * allowance + 4 * field::tolerance::rounding * total);
+      }
+      if (panels_show_all_ && inverse->holds()) {
+        position[i] = (*inverse)(goal);
+      } else {
+        slider_.add(i, line.edges[k], line.edges[k + 1], line.sums[k + 1] - line.sums[k],
+                    goal - line.sums[k]);
+      }
     }
-    slider_.slide(*ground_, line.y, problem_.tolerance / 100 * total / double(problem_.agents), position);
+    slider_.slide(*ground_, line.y, allowance, position);
   }
 
   const Problem& problem_;
@@ -86,6 +132,7 @@ class Oracle final : public Steering {
   std::unique_ptr<field::Sensor> ground_;
   std::vector<Line> lines_;
   std::vector<double> rates_before_;
+  bool panels_show_all_;  // no wave is so fine that it could cancel within each
   std::vector<double> goals_ = std::vector<double>(max_row + 1);
   Slider slider_{max_row + 1};
 };

@@ -12,3 +12,9 @@ endif()
 add_executable(consumer main.cpp)
 target_link_libraries(consumer PRIVATE sweepsim::sweepsim)
 target_compile_options(consumer PRIVATE -Wall -Wextra -Werror)
+
+# The example of docs/new-law.md, once it has been copied here.
+if(EXISTS ${PROJECT_SOURCE_DIR}/example_law.cpp)
+  add_executable(own_law own_law.cpp example_law.cpp)
+  target_link_libraries(own_law PRIVATE sweepsim::sweepsim)
+endif()
