@@ -44,8 +44,9 @@ struct Forecast {
     }
     if (const double limit = theory::stable_step(problem); limit < field::infinity) stable_step = {limit};
     constexpr double usual_disk = 500e6;
+    constexpr double loading_libraries = 0.02;  // which the clock does not see
     if (refusal.empty())
-      run_seconds = {seconds_to_start + need.file_bytes / usual_disk +
+      run_seconds = {loading_libraries + seconds_to_start + need.file_bytes / usual_disk +
                      stepping::estimate_seconds(problem, need.largest_block)};
   }
 

@@ -10,11 +10,7 @@ struct Candidate {
   double bound = 0;  // below the signed formula everywhere in the box
   int depth = 0;
   bool split_x = false;
-  /// The lowest bound first, and among equals the deepest, so that a search for a pole goes down and not
-  /// across.
-  bool operator<(const Candidate& other) const {
-    return bound > other.bound || (bound == other.bound && depth < other.depth);
-  }
+  bool is_smooth = true;
 };
 
 double inset(double value, Interval range) {
@@ -74,13 +70,19 @@ class Search {
     const bool split_x =
         x.width() > 0 && !only_y &&
         (only_x || (by_slope ? spread_x > spread_y : x.width() / x_.width() > y.width() / y_.width()));
-    return {x, y, bound, depth, split_x};
+    return {x, y, bound, depth, split_x, found.smooth()};
   }
 
   /// A number below sign * formula.
-  double lower_bound(double sign) {
+  ///
+  /// Among boxes of equal bounds, taking the deepest finds a pole or a thin band. It can lose itself on the
+  /// rim of a small patch, which taking the shallowest then finds.
+  double lower_bound(double sign, bool goes_deep = true) {
     const auto best = [&] { return sign > 0 ? seen_.lo : -seen_.hi; };
-    std::priority_queue<Candidate> boxes;
+    const auto is_later = [goes_deep](const Candidate& a, const Candidate& b) {
+      return a.bound > b.bound || (a.bound == b.bound && (goes_deep ? a.depth < b.depth : a.depth > b.depth));
+    };
+    std::priority_queue<Candidate, std::vector<Candidate>, decltype(is_later)> boxes(is_later);
     boxes.push(examine(x_, y_, 0, sign));
     for (int budget = 600; budget > 0 && !boxes.empty() && !result_.not_finite; --budget) {
       const Candidate box = boxes.top();
@@ -101,6 +103,8 @@ class Search {
         if (!meets_ || meets_(part)) boxes.push(examine(part.x, part.y, box.depth + 1, sign));
       }
     }
+    if (goes_deep && !boxes.empty() && !boxes.top().is_smooth && !result_.not_finite)
+      return lower_bound(sign, false);
     const bool usable = !boxes.empty() && boxes.top().bound > -10 * seen_.magnitude();
     return usable ? std::min(boxes.top().bound, best()) : best();
   }

@@ -68,7 +68,7 @@ Pieces::Setting setting_for(const Terrain& terrain, const Usage& usage) {
   Pieces::Setting setting{.tolerance = usage.tolerance,
                           .usual_density = terrain.survey.usual_density,
                           .strip_width = strip_width,
-                          .max_boxes = 20'000 + 30 * pieces_a_step(terrain, usage),
+                          .max_boxes = 20'000 + 200 * pieces_a_step(terrain, usage),
                           .batch = usage.max_strips};
   // From boxes that serve many strips for a window, down to ones that hug a single step.
   for (const double strips : {256.0, 16.0}) {

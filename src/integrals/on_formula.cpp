@@ -23,7 +23,7 @@ class FormulaSensor final : public Sensor {
     if (make_short_cut == make_tables && usage.agents >= 1024) band_.emplace(surface_, pieces_);
     if (!region_.follow_walls &&
         !(region_.left.formula().is_constant() && region_.right.formula().is_constant()))
-      walls_.emplace(terrain, usage.tolerance, surface_.strip_width);
+      walls_.emplace(terrain, usage.tolerance, surface_.strip_width, setting_for(terrain, usage).max_boxes);
   }
 
   void begin_tile(Interval window, Strips strips) override {

@@ -10,6 +10,8 @@
 namespace sweepsim::field {
 namespace {
 
+constexpr double most_boxes = 200'000;
+
 /// A product Gauss rule on equal cells, for regions with far too many features to treat one by one.
 TotalWorkload lattice_total(const Formula& density, const Terrain& terrain) {
   constexpr int points = 12;
@@ -53,7 +55,7 @@ TotalWorkload lattice_total(const Formula& density, const Terrain& terrain) {
 TotalWorkload total_over(const Formula& density, const Trapezoid& shape, const Terrain& terrain) {
   Pieces pieces(density, {.tolerance = tolerance::usual / 10,
                           .usual_density = terrain.survey.usual_density,
-                          .max_boxes = 200'000});
+                          .max_boxes = most_boxes});
   TotalWorkload total;
   pieces.add_area(shape, 0);
   pieces.sum_areas({&total.value, 1});
@@ -72,7 +74,7 @@ std::optional<TotalWorkload> total_beside_walls(const Terrain& terrain) {
     return std::nullopt;
   const TotalWorkload middle = total_over(terrain.density, {heights, inner, inner}, terrain);
   if (!middle.exact) return std::nullopt;
-  WallStrips walls(terrain, tolerance::usual / 10, inner.width());
+  WallStrips walls(terrain, tolerance::usual / 10, inner.width(), most_boxes);
   const double left = walls.area({heights, {inner.lo, inner.lo}, {inner.lo, inner.lo}}, true, false);
   const double right = walls.area({heights, {inner.hi, inner.hi}, {inner.hi, inner.hi}}, false, true);
   return TotalWorkload{left + middle.value + right, !walls.gave_up()};

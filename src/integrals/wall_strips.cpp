@@ -19,9 +19,10 @@ Formula density_by_share(const Terrain& terrain) {
 
 }  // namespace
 
-WallStrips::WallStrips(const Terrain& terrain, double tolerance, double strip_width)
-    : pieces_(density_by_share(terrain),
-              {.tolerance = tolerance, .usual_density = terrain.survey.usual_density * strip_width}),
+WallStrips::WallStrips(const Terrain& terrain, double tolerance, double strip_width, double max_boxes)
+    : pieces_(density_by_share(terrain), {.tolerance = tolerance,
+                                          .usual_density = terrain.survey.usual_density * strip_width,
+                                          .max_boxes = max_boxes}),
       left_(terrain.region.left.formula(), 1e-12 * terrain.region.mean_width),
       right_(terrain.region.right.formula(), 1e-12 * terrain.region.mean_width) {}
 

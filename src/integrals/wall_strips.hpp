@@ -8,7 +8,7 @@ namespace sweepsim::field {
 /// The areas of the outer strips, where the bars do not follow curved walls.
 class WallStrips {
  public:
-  WallStrips(const Terrain& terrain, double tolerance, double strip_width);
+  WallStrips(const Terrain& terrain, double tolerance, double strip_width, double max_boxes);
 
   /// The area of `shape`, with a wall in place of either side.
   double area(const Trapezoid& shape, bool left_is_wall, bool right_is_wall);

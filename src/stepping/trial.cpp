@@ -12,6 +12,7 @@ namespace {
 
 constexpr double trial_seconds = 0.5;
 constexpr double seconds_a_height = trial_seconds / 12;
+constexpr double most_tiles = 256;
 constexpr std::int64_t most_heights = 400;
 
 /// Tiles that start afresh at any height.
@@ -24,48 +25,58 @@ class Trial {
         tiling_(problem, block),
         size_(std::min(block, tiling_.agents)),
         tiles_((problem.agents + size_ - 1) / size_),
-        tile_(problem, std::size_t(size_ + 2 * tiling_.halo), nullptr),
-        rows_(size_ + 2 * tiling_.halo + 1, state_columns(problem)) {
+        tile_(problem, std::size_t(size_ + 2 * tiling_.halo), nullptr) {
     while (std::gcd(stride_, tiles_) != 1) ++stride_;
   }
 
-  /// For the whole team, in the window that starts at `first_step`.
+  /// For the whole team, in the window that starts at `first_step`. The window before is taken first, so that
+  /// tables and a law's memory are as in mid-run.
   double seconds_a_step(std::int64_t first_step) {
     const Stopwatch watch;
+    std::vector<Sampled> sample;
+    for (std::int64_t k = 0; k < std::min(tiles_, sample_size_); ++k) sample.push_back(start_next_tile());
+    std::vector<double> seconds;
+    for (const std::int64_t from : {std::max<std::int64_t>(0, first_step - window_), first_step}) {
+      if (!seconds.empty() && watch.seconds() > trial_seconds) break;
+      seconds.clear();
+      for (Sampled& tile : sample) {
+        if (seconds.size() < 2 || watch.seconds() < trial_seconds) seconds.push_back(time_window(tile, from));
+      }
+    }
+    const double affordable = double(sample.size()) * seconds_a_height / watch.seconds();
+    sample_size_ = std::int64_t(std::clamp(affordable, 2.0, most_tiles));
     // The first tile also pays for what a window's tiles share.
-    const double first = time_tile(next_tile(), first_step);
-    double others = 0;
-    std::int64_t count = 0;
-    for (; count + 1 < tiles_ && (count == 0 || watch.seconds() < seconds_a_height); ++count)
-      others += time_tile(next_tile(), first_step);
-    return first + (count > 0 ? others * double(tiles_ - 1) / double(count) : 0);
+    const double others = std::accumulate(seconds.begin() + 1, seconds.end(), 0.0);
+    return seconds[0] + (seconds.size() > 1 ? others * double(tiles_ - 1) / double(seconds.size() - 1) : 0);
   }
 
  private:
-  std::int64_t next_tile() { return last_tile_ = (last_tile_ + stride_) % tiles_; }
+  struct Sampled {
+    model::AgentRange agents;
+    Eigen::ArrayXXd rows;
+  };
 
-  /// The window before is taken first, so that tables and a law's memory are as in mid-run.
-  double time_tile(std::int64_t index, std::int64_t first_step) {
-    const model::AgentRange owned{index * size_, std::min(size_, problem_.agents - index * size_)};
-    const model::AgentRange loaded = tiling_.with_halo(owned, problem_.agents);
-    const auto rows = rows_.topRows(loaded.count + 1);
-    rows_.setZero();
-    tile_.start(loaded, rows);
-    const Stopwatch both;
-    double seconds = 0;
-    for (const std::int64_t from : {std::max<std::int64_t>(0, first_step - window_), first_step}) {
-      const Stopwatch watch;
-      tile_.load(loaded, loaded, from, rows);
-      std::int64_t step = from;
-      do {
-        tile_.take_step(step++);
-      } while (step < std::min(steps_, from + window_) && both.seconds() < trial_seconds);
-      tile_.store(rows);
-      seconds = watch.seconds() / double(step - from);
-      if (both.seconds() >= trial_seconds) break;
-    }
+  Sampled start_next_tile() {
+    last_tile_ = (last_tile_ + stride_) % tiles_;
+    const std::int64_t first = last_tile_ * size_;
+    const model::AgentRange agents =
+        tiling_.with_halo({first, std::min(size_, problem_.agents - first)}, problem_.agents);
+    Sampled sampled{agents, Eigen::ArrayXXd::Zero(agents.count + 1, state_columns(problem_))};
+    tile_.start(agents, sampled.rows);
+    return sampled;
+  }
+
+  /// Returns the seconds of one step.
+  double time_window(Sampled& sampled, std::int64_t from) {
+    const Stopwatch watch;
+    tile_.load(sampled.agents, sampled.agents, from, sampled.rows);
+    std::int64_t step = from;
+    do {
+      tile_.take_step(step++);
+    } while (step < std::min(steps_, from + window_) && watch.seconds() < trial_seconds / 4);
+    tile_.store(sampled.rows);
     // Sums along the chain take a first pass over the tiles.
-    return tile_.sums().empty() ? seconds : 1.5 * seconds;
+    return (tile_.sums().empty() ? 1 : 1.5) * watch.seconds() / double(step - from);
   }
 
   const model::Problem& problem_;
@@ -76,8 +87,8 @@ class Trial {
   std::int64_t tiles_;
   std::int64_t stride_ = std::llround(double(tiles_) / std::numbers::phi);
   std::int64_t last_tile_ = 0;
+  std::int64_t sample_size_ = 2;
   Tile tile_;
-  Eigen::ArrayXXd rows_;
 };
 
 }  // namespace

@@ -50,6 +50,14 @@ TEST(Edges, BandsMatchTheirReference) {
   EXPECT_NEAR(summary.sweep_time.value_or(0), 2.665488, 1e-5);
 }
 
+TEST(Edges, AnIntricateDensityBesideACurvedWallIsExact) {
+  // The wave is odd about the middle of the region, which the two walls mirror.
+  const Summary summary = summary_of(
+      load("paper.toml", {"region.left=-2 - 0.1*y^2", "region.right=2 + 0.1*y^2", "region.length=0.02",
+                          "agents.count=3", "workload.density=2 + sin(3000*x*(y + 1))", "partition.gain=0"}));
+  EXPECT_TRUE(all_near({summary.total_workload}, {2 * (0.08 + 0.2 * 8e-6 / 3)}, 1e-8));
+}
+
 TEST(Edges, ADensityThatIsTooFineIsRefused) {
   const std::string message = refusal([] { load("paper.toml", {"workload.density=2+sin(1e9*x*y)"}); });
   EXPECT_NE(message.find("workload.density: it is too fine to integrate"), std::string::npos) << message;

@@ -1,6 +1,9 @@
 #include "sweepsim/field/integrals.hpp"
 
+#include <fmt/core.h>
+
 #include <numbers>
+#include <random>
 
 #include "formula/parser.hpp"
 #include "formula/simd.hpp"
@@ -202,6 +205,18 @@ TEST(Survey, BoundsTheDensityAndFindsHiddenFaults) {
                               "sqrt(abs(y - 1.234) - 1e-5)", "abs(x - 1.2345) < 1e-6 ? -1 : 1"}) {
     Terrain terrain{{Wall(Formula(0)), Wall(Formula(5)), 5}, parse_formula(density, Variables::xy)};
     EXPECT_TRUE(survey(terrain)) << density;
+  }
+}
+
+TEST(Survey, FindsASmallPatchAnywhere) {
+  std::mt19937 random(7);
+  std::uniform_real_distribution share(0.0, 1.0);
+  for (int trial = 0; trial < 200; ++trial) {
+    const std::string disc = fmt::format("((x - {})^2 + (y - {})^2 < {}^2)", 1 + 3 * share(random),
+                                         1 + 3 * share(random), std::pow(1e-6, share(random)));
+    EXPECT_EQ(rectangle(disc, 5).survey.density_met.hi, 1) << disc;
+    Terrain terrain{{Wall(Formula(0)), Wall(Formula(5)), 5}, parse_formula("1 - 2*" + disc, Variables::xy)};
+    EXPECT_TRUE(survey(terrain)) << disc;
   }
 }
 

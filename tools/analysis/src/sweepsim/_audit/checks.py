@@ -42,6 +42,7 @@ class _Auditor:
         self.total = float(run.data.attrs["total_workload"])
         self.share = self.total / run.agents
         self.optimal_time = float(run.data.attrs["optimal_time"])
+        self.integrals = max(_INTEGRALS, run.number("solver.tolerance", 0))
         self.recomputes = run.partition_frames >= allowances.FEWEST_FRAMES
 
         # Gathered over the blocks of agents.
@@ -66,7 +67,7 @@ class _Auditor:
         self._check_frames()
         self._check_stripes()
         self._check_summary()
-        accuracy = _INTEGRALS + float(self.allowances.sum()) if self.recomputes else None
+        accuracy = self.integrals + float(self.allowances.sum()) if self.recomputes else None
         if accuracy is not None and not np.isfinite(accuracy):
             accuracy = None
         return Audit(self.findings.checks(), accuracy, self._notes(accuracy))
@@ -106,7 +107,7 @@ class _Auditor:
         parts = np.array([found.between_frames, found.quadrature, found.time_steps])
         self.allowances = np.maximum(self.allowances, parts / self.share)
         difference = self._against(workload, found) / self.share
-        self._compare("workloads", difference, _INTEGRALS + self.allowances.sum(), first=first)
+        self._compare("workloads", difference, self.integrals + self.allowances.sum(), first=first)
 
     def _check_order(self, first: int, x: Floats) -> None:
         run = self.run
@@ -149,7 +150,7 @@ class _Auditor:
     def _check_conservation(self) -> None:
         found = workloads.recompute_total(self.run, self.region)
         difference = self._against(self.sum[:, None], found)[:, 0] / self.total
-        allowed = _INTEGRALS + (found.quadrature + found.time_steps) / self.total
+        allowed = self.integrals + (found.quadrature + found.time_steps) / self.total
         self._compare("conservation", difference, allowed)
         whole, error = workloads.recompute_region(self.run, self.region)
         # A completed run may give the sum of its agents' workloads as the total.
@@ -208,7 +209,7 @@ class _Auditor:
                 f"{run.partition_frames} frames allow an accuracy of {accuracy:.1e} of the mean "
                 f"workload: {between_frames:.1e} for the boundaries between frames, "
                 f"{time_steps:.1e} for the simulator's {'first-order Euler ' * euler}steps, "
-                f"and {quadrature + _INTEGRALS:.1e} for quadrature."
+                f"and {quadrature + self.integrals:.1e} for quadrature."
             )
         elif not self.recomputes:
             notes.append(
