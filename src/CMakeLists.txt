@@ -17,6 +17,10 @@ endfunction()
 
 add_folder(base Boost::headers fmt::fmt)
 add_folder(formula sweepsim_base hwy::hwy)
+if(SWEEPSIM_SANITIZERS MATCHES fuzzer)
+  # Clang would take many minutes to instrument the unrolled vector code.
+  set_source_files_properties(formula/program_kernels.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=undefined,fuzzer-no-link)
+endif()
 add_folder(ground sweepsim_formula)
 add_folder(integrals sweepsim_ground Eigen3::Eigen)
 add_folder(model sweepsim_integrals)

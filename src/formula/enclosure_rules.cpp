@@ -13,7 +13,9 @@ Interval exactly(double value) { return {value, value}; }
 Interval rising(Op op, Interval a) { return {apply(op, a.lo), apply(op, a.hi)}; }
 
 bool holds_multiple(Interval a, double offset, double period) {
-  return std::ceil((a.lo - offset) / period) <= (a.hi - offset) / period;
+  // Far from zero, rounding blurs where the multiples lie.
+  const double blur = a.lo < a.hi ? 1e-15 * a.magnitude() : 0;
+  return std::ceil((a.lo - blur - offset) / period) <= (a.hi + blur - offset) / period;
 }
 
 /// The range of sin or cos, which is highest at `crest`.
@@ -41,7 +43,9 @@ Interval domain_of(Op op) {
   if (op == Op::log1p) return {-1, infinity};
   if (op == Op::acosh) return {1, infinity};
   if (op == Op::asin || op == Op::acos || op == Op::atanh) return {-1, 1};
-  return Interval::whole();
+  // An angle that has overflowed has no sine.
+  constexpr double largest = std::numeric_limits<double>::max();
+  return op == Op::sin || op == Op::cos || op == Op::tan ? Interval{-largest, largest} : Interval::whole();
 }
 
 Bounds within_domain(Op op, Interval v) {
@@ -109,7 +113,10 @@ Bounds unary(Op op, Interval a) {
 
 Bounds quotient(Interval a, Interval b) {
   const Interval inverse = reciprocal(b);
-  const Interval value = a * inverse;
+  Interval value = a * inverse;
+  // The ends must round just as the formula's own value does.
+  if (b.clearance() > 0 && a.magnitude() + b.magnitude() < infinity)
+    value = hull(Interval::spanning(a.lo / b.lo, a.lo / b.hi), Interval::spanning(a.hi / b.lo, a.hi / b.hi));
   return {value, {inverse, -(value * inverse)}, {0, 1 / b.clearance()}, {0, 1 / b.clearance()}};
 }
 

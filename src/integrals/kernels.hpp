@@ -13,10 +13,10 @@ inline constexpr int max_terms = 15;
 
 /// Two polynomials in t, which runs from -1 to 1 across `panel`; lowest power first.
 struct PanelPolynomials {
-  Interval panel;
-  int terms = 0;
   /// Of the work to the left of t, less that at t = 0, divided by t; and of B. The two take turns.
   alignas(64) std::array<double, 2 * (max_terms + 1)> coefficients{};
+  Interval panel;
+  int terms = 0;
   double at_start = 0;  ///< that work at the panel's two ends
   double at_end = 0;
 };

@@ -1,7 +1,7 @@
 # With SWEEPSIM_SANITIZERS=fuzzer-no-link,... these are libFuzzer programs; otherwise they replay the files given.
 function(add_fuzzer name)
   add_executable(fuzz_${name} ${name}.cpp ${ARGN})
-  target_link_libraries(fuzz_${name} PRIVATE sweepsim_internals fmt::fmt)
+  target_link_libraries(fuzz_${name} PRIVATE sweepsim_base sweepsim_options)
   target_include_directories(fuzz_${name} PRIVATE ${PROJECT_SOURCE_DIR}/src)
   if(SWEEPSIM_SANITIZERS MATCHES fuzzer)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
@@ -14,6 +14,7 @@ function(add_fuzzer name)
 endfunction()
 
 add_fuzzer(formula)
+target_link_libraries(fuzz_formula PRIVATE sweepsim_formula)
 if(GDAL_FOUND)
   add_fuzzer(point_table ../../src/geo/point_table.cpp ../../src/geo/text.cpp)
   target_include_directories(fuzz_point_table SYSTEM PRIVATE ${GDAL_INCLUDE_DIRS})

@@ -8,7 +8,7 @@ namespace {
 
 void expect_reference(const nlohmann::json& expected, const Result& result) {
   const Summary& summary = result.summary;
-  ASSERT_EQ(summary.status, expected["status"]);
+  ASSERT_EQ(summary.status, expected["status"].get<std::string>());
   if (summary.status == "collision") {
     EXPECT_NEAR(summary.collision_time.value_or(0), expected["collision_time"], 1e-4);
     EXPECT_EQ(summary.collision_agent, expected["collision_agent"].get<int>());
