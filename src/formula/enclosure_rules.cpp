@@ -156,6 +156,17 @@ Bounds angle(Interval a, Interval b) {
   return {value, derivative, {derivative[0].magnitude(), derivative[1].magnitude()}};
 }
 
+/// Whether the operands may be such as 0/0, or infinities that cancel.
+bool may_be_indeterminate(Op op, Interval a, Interval b) {
+  const bool a_is_endless = a.magnitude() == infinity;
+  const bool b_is_endless = b.magnitude() == infinity;
+  if (op == Op::subtract)
+    return (a.hi == infinity && b.hi == infinity) || (a.lo == -infinity && b.lo == -infinity);
+  if (op == Op::add) return a_is_endless && may_be_indeterminate(Op::subtract, a, -b);
+  if (op == Op::multiply) return (a_is_endless && b.contains(0)) || (b_is_endless && a.contains(0));
+  return op == Op::divide && ((a.contains(0) && b.contains(0)) || (a_is_endless && b_is_endless));
+}
+
 Bounds bounds_of(Op op, Interval a, Interval b) {
   switch (op) {
     case Op::add:
@@ -180,6 +191,7 @@ Bounds bounds_of(Op op, Interval a, Interval b) {
 Bounds smooth_bounds(Op op, Interval a, Interval b) {
   Bounds bounds = bounds_of(op, a, b);
   if (!(bounds.value.lo <= bounds.value.hi)) bounds.value = Interval::whole();
+  bounds.may_be_undefined |= may_be_indeterminate(op, a, b);
   return bounds;
 }
 

@@ -1,5 +1,10 @@
 #pragma once
 
-// The instruction sets for which Highway need not compile a file of kernels.
+// The instruction sets for which Highway need not compile a file of kernels. Instrumenting one takes minutes.
+#ifdef __SANITIZE_ADDRESS__
+#define SWEEPSIM_WIDEST_TARGETS (HWY_AVX3 | HWY_AVX3_DL)
+#else
+#define SWEEPSIM_WIDEST_TARGETS HWY_AVX3_DL
+#endif
 #define HWY_DISABLED_TARGETS \
-  (HWY_SSSE3 | HWY_SSE4 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
+  (HWY_SSSE3 | HWY_SSE4 | SWEEPSIM_WIDEST_TARGETS | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)

@@ -18,6 +18,21 @@ SLOW = ["wide.toml", "-o", "run.h5", "--json"]
 SLOW_SETS = ["agents.count=100000", "workload.density=2 + sin(100*x) * sin(300*y)"]
 
 
+@pytest.mark.parametrize(
+    ("name", "total", "sweep_time"),
+    [
+        ("disc", 56.283185307, 2.1380712),
+        ("ridges", 81.884548946, 2.761221),
+        ("bands", 149997.65579, 2.665488),
+    ],
+)
+def test_large_teams_match_an_independent_solver(program, name, total, sweep_time):
+    result = program("run", f"{name}.toml", "-o", "run.h5", "--json", sets=["output.frames=2"])
+    summary = json.loads(result.stdout)
+    assert summary["total_workload"] == pytest.approx(total, rel=1e-8)
+    assert summary["sweep_time"] == pytest.approx(sweep_time, abs=1e-5)
+
+
 @pytest.mark.parametrize("seed", range(100, 118))
 def test_generated_densities_have_their_totals(program, seed):
     density = piecewise_density(seed)

@@ -4,6 +4,7 @@ import json
 import os
 import pty
 import resource
+import select
 import signal
 import subprocess
 
@@ -11,7 +12,7 @@ import h5py
 import numpy as np
 import pytest
 import xarray
-from driver import ROOT
+from driver import ROOT, wait_for
 
 
 def errors(result):
@@ -136,13 +137,13 @@ def test_info_names_what_is_wrong_with_a_file(program):
 def test_a_terminal_gets_a_bar_with_the_time_left(program, ranks):
     ours, theirs = pty.openpty()
     program.environment["TERM"] = "xterm"
-    sets = ["solver.step=1e-8"]
-    arguments = ["run", "paper.toml", "-o", "a.h5", "--max-wall-time", "2"]
-    program(*arguments, sets=sets, ranks=ranks, stderr=theirs, code=75)
-    os.set_blocking(ours, False)
-    shown = os.read(ours, 4096).decode()
+    arguments = ["run", "paper.toml", "-o", "a.h5", "--set", "solver.step=1e-8"]
+    process = program.start(*arguments, ranks=ranks, stderr=theirs)
+    shown = ""
+    while " left" not in shown:
+        wait_for(lambda: select.select([ours], [], [], 0)[0], process)
+        shown += os.read(ours, 4096).decode()
     assert "\r[" in shown
-    assert " left" in shown
 
 
 def test_the_profile_covers_every_part(program):

@@ -55,7 +55,9 @@ class Hosts:
         assert self._holders[name].stdout.readline()
 
     def on(self, name):
-        return ["nsenter", "--target", str(self._holders[name].pid), "--net", "--uts", "--mount"]
+        # Without --root, entering a mount namespace would leave a chroot.
+        entered = ["--net", "--uts", "--mount", "--root", "--wd"]
+        return ["nsenter", "--target", str(self._holders[name].pid), *entered]
 
     def run(self, name, script):
         return subprocess.check_output([*self.on(name), "sh", "-ec", script], text=True)

@@ -43,13 +43,6 @@ TEST(Edges, LargeTeamsGatherTheClosedForms) {
                50 + 2 * pi);
 }
 
-/// The values are from an independent solver that integrates between the edges' known places.
-TEST(Edges, BandsMatchTheirReference) {
-  const Summary summary = summary_of(load("bands.toml"));
-  EXPECT_NEAR(summary.total_workload, 149997.65579, 1e-8 * 149997);
-  EXPECT_NEAR(summary.sweep_time.value_or(0), 2.665488, 1e-5);
-}
-
 TEST(Edges, AnIntricateDensityBesideACurvedWallIsExact) {
   // The wave is odd about the middle of the region, which the two walls mirror.
   const Summary summary = summary_of(
