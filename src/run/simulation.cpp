@@ -6,6 +6,20 @@
 #include "parallel/watchdog.hpp"
 
 namespace sweepsim::run {
+namespace {
+
+/// Batches grow and shrink to take about a tenth of a second. Up to a second, they have at least eight
+/// windows, which keeps reductions rare on a slow network.
+std::int64_t windows_after(std::int64_t windows, double seconds) {
+  const double in_a_second = double(windows) / std::max(seconds, 1e-9);
+  const double wanted = seconds < 0.01   ? 4 * double(windows)
+                        : seconds < 0.05 ? 2 * double(windows)
+                        : seconds <= 0.2 ? double(windows)
+                                         : in_a_second / 10;
+  return std::int64_t(std::max(wanted, std::clamp(in_a_second, 1.0, 8.0)));
+}
+
+}  // namespace
 
 Outcome simulate(scenario::Scenario scenario, const Options& options, parallel::Communicator& comm) {
   if (const auto begun =
@@ -51,7 +65,7 @@ void Simulation::warn(const std::string& message) const {
 }
 
 Outcome Simulation::run() {
-  // Batches grow and shrink to take about a tenth of a second. Where they end has no effect on the results.
+  // Where batches end has no effect on the results.
   const std::int64_t shortest = model::window_steps(problem_);
   const std::int64_t first_step = block_->step();
   std::int64_t batch = shortest;
@@ -63,11 +77,8 @@ Outcome Simulation::run() {
     if (comm_.is_root() && options_.progress) options_.progress(double(block_->step()), grid_.steps());
     const std::int64_t from = block_->step();
     const Verdict verdict = take_batch(batch);
-    if (verdict.batch_seconds < 0.05 && block_->step() - from == batch)
-      batch *= verdict.batch_seconds < 0.01 ? 4 : 2;
-    if (verdict.batch_seconds > 0.2)
-      batch =
-          std::max(shortest, std::int64_t(double(batch) * 0.1 / verdict.batch_seconds) / shortest * shortest);
+    if (block_->step() - from == batch || verdict.batch_seconds > 0.2)
+      batch = shortest * windows_after(batch / shortest, verdict.batch_seconds);
 
     timed(&profile_.output, [&] {
       if (verdict.end_time < field::infinity) {

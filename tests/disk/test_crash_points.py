@@ -8,7 +8,7 @@ import signal
 import pytest
 from driver import contents, the_error
 
-RUN = ["run", "paper.toml", "--set", "checkpoint.interval=0", "--set", "solver.step=0.004"]
+RUN = ["run", "paper.toml", "--set", "checkpoint.interval=0", "--set", "solver.step=0.016"]
 JOBS = {
     "run": RUN,
     "collision": [*RUN, "--set", "agents.count=16", "--set", "solver.step=0.001"],
