@@ -1,8 +1,6 @@
 #include <array>
-#include <boost/mpi/collectives/all_reduce.hpp>
 #include <boost/mpi/collectives/broadcast.hpp>
 #include <boost/mpi/communicator.hpp>
-#include <boost/mpi/operations.hpp>
 
 #include "communicator.hpp"
 #include "watchdog.hpp"
@@ -61,12 +59,9 @@ class MpiCommunicator final : public Communicator {
 
   void all_reduce(std::span<double> values, Reduce how) override {
     const Waiting waiting;
-    if (how == Reduce::sum) {
-      // NOLINTNEXTLINE(modernize-use-transparent-functors): Boost.MPI knows only the typed form as MPI_SUM
-      mpi::all_reduce(comm_, mpi::inplace(values.data()), int(values.size()), std::plus<double>());
-    } else {
-      mpi::all_reduce(comm_, mpi::inplace(values.data()), int(values.size()), mpi::maximum<double>());
-    }
+    // Boost.MPI's in-place form binds a reference to MPI_IN_PLACE, which is undefined behaviour.
+    BOOST_MPI_CHECK_RESULT(MPI_Allreduce, (MPI_IN_PLACE, values.data(), int(values.size()), MPI_DOUBLE,
+                                           how == Reduce::sum ? MPI_SUM : MPI_MAX, comm_));
   }
 
   void broadcast(std::string& bytes, int root) override {

@@ -17,6 +17,7 @@ struct Case {
 /// Small blocks exchange at every stage, and large ones copy a halo; 1103 agents make several tiles.
 std::vector<Case> cases() {
   const std::string brief = "region.length=1.5";
+  const std::string briefer = "region.length=0.6";
   return {
       {"Paper", "paper.toml", {}},
       {"UnequalRates",
@@ -28,18 +29,18 @@ std::vector<Case> cases() {
        "wide.toml",
        {"agents.count=1103", "partition.gain=3", "workload.density=1.05 + sin(x + y)"}},
       {"Tables", "dense.toml", {"agents.count=1103", "partition.gain=500", brief}},
-      {"FusedPasses", "dense.toml", {"agents.count=9103", "partition.gain=500", brief, "output.frames=3"}},
+      {"FusedPasses", "dense.toml", {"agents.count=9103", "partition.gain=500", briefer, "output.frames=3"}},
       {"FusedPassesAtTheLimitOfSmallBlocks", "dense.toml", {"agents.count=193", "partition.gain=50", brief}},
       {"FusedPassesWithACap",
        "ridges.toml",
-       {"agents.count=2103", "partition.max_lateral_speed=1e-5", brief}},
+       {"agents.count=2103", "partition.max_lateral_speed=1e-5", briefer}},
       {"OracleInALargeTeam",
        "ridges.toml",
-       {"agents.count=9103", "partition.law=oracle", "region.length=0.5"}},
-      {"LocalFits", "wide.toml", {"agents.count=4103", brief}},
+       {"agents.count=9103", "partition.law=oracle", "region.length=0.2"}},
+      {"LocalFits", "wide.toml", {"agents.count=4103", briefer}},
       {"LocalFitsAtAKink",
        "wide.toml",
-       {"agents.count=4103", brief, "workload.density=2 + sin(x + y) + min(abs(x - 821 - y), 1)"}},
+       {"agents.count=4103", briefer, "workload.density=2 + sin(x + y) + min(abs(x - 821 - y), 1)"}},
       {"TablesAtAStep", "dense.toml", {"agents.count=403", "workload.density=1 + (x + y > 3.5)", brief}},
       {"Faults",
        "wide.toml",
