@@ -21,6 +21,8 @@ struct Summary {
   std::optional<std::int64_t> collision_agent;  ///< from 1
   double end_time = 0;
   double wall_seconds = 0;
+  std::optional<double>
+      waiting_time;  ///< how much sooner the run would have ended had nobody waited for bars
 };
 
 }  // namespace sweepsim

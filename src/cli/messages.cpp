@@ -17,8 +17,15 @@ namespace {
 
 bool bar_is_showing = false;
 
+bool is_under_open_mpi() { return std::getenv("OMPI_COMM_WORLD_RANK") != nullptr; }
+
+/// Open MPI 5 passes on whole lines only, so there the cursor goes up a line and down again.
+void rewrite_line(const std::string& text) {
+  std::fputs(fmt::format("\r{}\033[K{}", text, is_under_open_mpi() ? "\033[A\n" : "").c_str(), stderr);
+}
+
 void clear_bar() {
-  if (std::exchange(bar_is_showing, false)) std::fputs("\r\033[K", stderr);
+  if (std::exchange(bar_is_showing, false)) rewrite_line("");
 }
 
 /// Users' text may hold control codes, which a terminal would obey.
@@ -35,7 +42,7 @@ int terminal_columns() {
   const char* terminal = std::getenv("TERM");
   if (terminal != nullptr && std::string_view(terminal) == "dumb") return 0;
   int descriptor = STDERR_FILENO;
-  if (std::getenv("OMPI_COMM_WORLD_RANK") != nullptr) {
+  if (is_under_open_mpi()) {
     const std::string path = fmt::format("/proc/{}/fd/2", getppid());
     std::error_code ignored;
     if (!std::filesystem::is_character_file(path, ignored)) return 0;
@@ -74,7 +81,7 @@ void Progress::show(double done, std::int64_t total) {
     const auto filled = int(share * width);
     const std::string line =
         fmt::format("[{}{}] {}", std::string(filled, '#'), std::string(width - filled, '.'), status);
-    std::fputs(fmt::format("\r{}\033[K", line.substr(0, columns - 1)).c_str(), stderr);
+    rewrite_line(line.substr(0, columns - 1));
     bar_is_showing = true;
     next_showing_ = elapsed + 0.1;
   } else {

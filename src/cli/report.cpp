@@ -35,8 +35,25 @@ void print_collision(const Summary& summary, Keys& keys) {
     fmt::print("  Try --set partition.follow_walls=true, --set partition.law={}, or fewer agents.\n",
                model::robust_law().name);
   } else {
-    fmt::print("  Try a lower partition.gain, a shorter solver.step, or --set partition.law={}.\n",
+    fmt::print("  Try {}, a shorter solver.step, or --set partition.law={}.\n",
+               keys.contains("law.u") ? "lower gains under [law]" : "a lower partition.gain",
                model::robust_law().name);
+  }
+}
+
+/// Speaks up if waiting is most of a time error that matters.
+void print_waiting(const Summary& summary) {
+  const double waiting = summary.waiting_time.value_or(0);
+  if (waiting < summary.time_error.value_or(0) / 2 || waiting < 1e-3 * summary.optimal_time) return;
+  fmt::print("Waiting decided T: agents caught up with their bars, and without that T would be {:.6g}.\n",
+             summary.end_time - waiting);
+  if (const double ratio = summary.partition_time / summary.optimal_time; ratio > 1) {
+    fmt::print(
+        "  The bars need {:.3g} times T* to cross the region. Raise partition.speed, or lower "
+        "agents.sweep_rate, by more than that factor.\n",
+        ratio);
+  } else {
+    fmt::print("  Raise partition.speed, or lower agents.sweep_rate, so that the bars stay ahead.\n");
   }
 }
 
@@ -59,12 +76,19 @@ void print_readable(const run::Outcome& outcome, const std::string& scenario) {
   print_figure("partition time", "T_p", summary.partition_time);
   print_figure("total workload", "Σm", summary.total_workload);
 
+  print_waiting(summary);
+  if (outcome.handover) {
+    fmt::print("Agent {} was lost at t = {}; its neighbours took over {:.6g} of unswept work.\n",
+               keys["faults.rate_agent"], keys["faults.rate_time"], outcome.handover->unswept);
+  }
   if (summary.status == "collision") print_collision(summary, keys);
   if (summary.status == "diverged") {
     fmt::print(
         "The numbers stopped being finite after t = {:.6g}.\n  Try a shorter solver.step, or leave it out to "
         "have one chosen.\n",
         summary.end_time);
+    if (keys.contains("law.u"))
+      fmt::print("  See also that no formula under [law] divides by 0 or grows without end.\n");
   }
   if (summary.status == "stopped") {
     fmt::print("Stopped at t = {:.6g}, with a checkpoint. Run the same command with --resume to go on.\n",

@@ -105,12 +105,15 @@ std::optional<parallel::Watchdog> watch_other_ranks(const RunArguments& argument
   const double deadline = limit < 3 ? parallel::Waiting::set_up : limit - std::min(1.0, 0.1 * limit);
   // The first rank goes first, so that as a rule there is one message.
   const double delay = parallel::launcher::task() == 0 ? 0 : 1.5;
-  const auto give_up = [=, clock = arguments.clock](double seconds) {
+  const auto give_up = [=, clock = arguments.clock](double seconds, const std::string& last_word) {
+    if (!last_word.empty()) {
+      print_error(last_word);
+      parallel::launcher::abandon_job(failure);
+    }
     std::this_thread::sleep_for(std::chrono::duration<double>(delay));
     print_error(fmt::format(
         "rank {} on {} has had no answer from the other ranks for {}, and {}; a host, its link or its disk "
-        "may be "
-        "down. Run again with --resume to go on from what is saved",
+        "may be down. Run again with --resume to go on from what is saved",
         parallel::launcher::task(), parallel::host_name(), readable_duration(seconds),
         clock.seconds() >= deadline ? "--max-wall-time is over" : "--max-silence allows no more"));
     parallel::launcher::abandon_job(failure);

@@ -1,6 +1,6 @@
 #include "parser.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
@@ -43,7 +43,8 @@ bool is_letter(char c) { return std::isalpha(static_cast<unsigned char>(c)) != 0
 /// Recursive descent, one method a level of precedence, loosest first.
 class Parser {
  public:
-  Parser(std::string_view text, Variables variables, double n) : text_(text), variables_(variables), n_(n) {}
+  Parser(std::string_view text, Vocabulary& vocabulary, double n)
+      : text_(text), vocabulary_(vocabulary), n_(n) {}
 
   Formula parse() {
     const int root = conditional();
@@ -206,8 +207,13 @@ class Parser {
     if (word == "pi") return out_.constant(std::numbers::pi);
     if (word == "e") return out_.constant(std::numbers::e);
     if (word == "n") return out_.constant(n_);
-    if (word == "x" && variables_ == Variables::xy) return out_.variable(0);
-    if (word == "y" && variables_ != Variables::none) return out_.variable(1);
+    const std::vector<std::string>& variables = vocabulary_.variables;
+    if (const auto named = std::ranges::find(variables, word); named != variables.end())
+      return out_.variable(std::size_t(named - variables.begin()));
+    if (vocabulary_.constants.contains(word)) {
+      vocabulary_.used.insert(word);
+      return out_.constant(vocabulary_.constants.at(word));
+    }
 
     const auto found = functions().find(word);
     if (found == functions().end()) fail(start, unknown(word));
@@ -227,15 +233,19 @@ class Parser {
     return result;
   }
 
-  [[nodiscard]] std::string unknown(const std::string& word) const {
-    std::vector<std::string> names{"pi"};
-    for (const auto& entry : functions()) names.push_back(entry.first);
-    const std::string nearest = word.size() > 1 ? nearest_word(word, names) : "";
-    if (!nearest.empty()) return fmt::format("unknown name \"{}\"; did you mean {}?", word, nearest);
-    const char* coordinates = variables_ == Variables::xy  ? "x, y, "
-                              : variables_ == Variables::y ? "y, "
-                                                           : "";
-    return fmt::format("unknown name \"{}\"; this formula may use {}n, pi and e", word, coordinates);
+  std::string unknown(const std::string& word) {
+    std::vector<std::string> values = vocabulary_.variables;
+    std::erase(values, "");
+    for (const auto& entry : vocabulary_.constants) values.push_back(entry.first);
+    values.insert(values.end(), {"n", "pi"});
+    std::vector<std::string> callable;
+    for (const auto& entry : functions()) callable.push_back(entry.first);
+    const std::string nearest = word.size() > 1 ? nearest_word(word, peek() == '(' ? callable : values) : "";
+    if (peek() == '(' && nearest.empty())
+      return fmt::format("unknown function \"{}\"; there are {}", word, fmt::join(callable, ", "));
+    if (peek() == '(' || nearest.size() > 2)
+      return fmt::format("unknown name \"{}\"; did you mean {}?", word, nearest);
+    return fmt::format("unknown name \"{}\"; this formula may use {} and e", word, fmt::join(values, ", "));
   }
 
   int spelled_out(const std::string& word, const std::vector<int>& arguments) {
@@ -263,7 +273,7 @@ class Parser {
   }
 
   std::string_view text_;
-  Variables variables_;
+  Vocabulary& vocabulary_;
   double n_;
   std::size_t at_ = 0;
   int depth_ = 0;
@@ -273,12 +283,31 @@ class Parser {
 
 }  // namespace
 
+Vocabulary vocabulary_of(Variables variables) {
+  return {.variables = {variables == Variables::xy ? "x" : "", variables == Variables::none ? "" : "y"}};
+}
+
+bool is_name(std::string_view word) {
+  return !word.empty() && is_letter(word.front()) &&
+         std::ranges::all_of(word, [](char c) { return is_letter(c) || is_digit(c); });
+}
+
+bool is_built_in(const std::string& name) {
+  constexpr std::array words{"pi", "e", "n", "and", "or", "not"};
+  return functions().contains(name) || std::ranges::count(words, name) > 0;
+}
+
 Formula parse_formula(std::string_view text, Variables variables, double n) {
+  Vocabulary vocabulary = vocabulary_of(variables);
+  return parse_formula(text, vocabulary, n);
+}
+
+Formula parse_formula(std::string_view text, Vocabulary& vocabulary, double n) {
   if (text.size() > max_formula_length) {
     throw InputError(fmt::format("the formula has {} characters, and the limit is {}; shorten it",
                                  text.size(), max_formula_length));
   }
-  return Parser(text, variables, n).parse();
+  return Parser(text, vocabulary, n).parse();
 }
 
 }  // namespace sweepsim::field

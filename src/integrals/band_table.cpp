@@ -40,23 +40,11 @@ bool BandTable::fit(Interval heights, PanelPolynomials& polynomials) {
     pieces_.add_line({position, heights.lo}, {position, heights.hi}, k);
   }
   pieces_.sum_lines({values.data(), max_terms});
-  const double bare = tolerance::bare_ground * surface_.survey.usual_density * heights.width();
-  const double allowed =
-      tolerance::dropped_terms * surface_.usage.tolerance * std::max(values.minCoeff(), bare);
-  decltype(values) series = nodes.analyse * values;
-  polynomials.terms = terms_needed(series.cwiseAbs().eval(), allowed);
-  if (polynomials.terms > max_terms - 2) return false;
-  series.tail(max_terms - polynomials.terms).setZero();
-  for (int power = 0; power < polynomials.terms; ++power)
-    polynomials.coefficients[2 * power] =
-        nodes.powers.row(power).dot(series) * panel.width() / 2 / (power + 1);
-  find_ends(polynomials);
-
-  // A spot between the nodes would show in the panel's own area.
   double area = 0;
   pieces_.add_area({heights, panel, panel}, 0);
   pieces_.sum_areas({&area, 1});
-  return std::abs(polynomials.at_end - polynomials.at_start - area) <= allowed * panel.width();
+  return fit_work(Samples(values.data()), area, surface_.usage.tolerance,
+                  surface_.survey.usual_density * heights.width(), polynomials);
 }
 
 }  // namespace sweepsim::field

@@ -28,6 +28,8 @@ struct Panel {
   [[nodiscard]] bool holds(double position) const { return position >= span.lo && position < span.hi; }
 };
 
+inline constexpr Panel no_panels{{-infinity, infinity}};
+
 /// The bars from `first` on that lie in [panel.lo, panel.hi).
 struct PanelRun {
   std::size_t end = 0;

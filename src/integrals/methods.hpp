@@ -13,7 +13,7 @@ class ShortCut {
   virtual void begin_tile(Interval window, Strips strips) = 0;
   /// Leaves `missing` where it does not hold, and returns whether it left none.
   virtual bool sense(double y, Strips strips, std::span<double> line, std::span<double> bar) = 0;
-  virtual Panel panel_at(double /*y*/, double /*position*/) { return {{-infinity, infinity}}; }
+  virtual Panel panel_at(double /*y*/, double /*position*/) { return no_panels; }
   /// Marks the strips whose step it cannot prove smooth. False if there is none, and `doubtful` is then
   /// unset.
   virtual bool find_doubtful(const Stride& stride, std::span<std::uint8_t> doubtful) = 0;

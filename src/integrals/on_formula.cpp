@@ -1,6 +1,7 @@
 #include <cassert>
 
 #include "band_table.hpp"
+#include "line_table.hpp"
 #include "methods.hpp"
 #include "wall_strips.hpp"
 
@@ -13,7 +14,8 @@ class FormulaSensor final : public Sensor {
   FormulaSensor(const Terrain& terrain, const Usage& usage, ShortCutMaker make_short_cut)
       : region_(terrain.region),
         surface_(terrain, usage),
-        pieces_(surface_.density, setting(terrain, usage)),
+        setting_(setting(terrain, usage)),
+        pieces_(surface_.density, setting_),
         short_cut_(make_short_cut != nullptr ? make_short_cut(surface_, pieces_) : nullptr),
         reach_(surface_.positions + Interval{-surface_.positions.width(), surface_.positions.width()}),
         is_gentle_(terrain.survey.smooth &&
@@ -21,9 +23,11 @@ class FormulaSensor final : public Sensor {
                            usage.step_rise <=
                        1) {
     if (make_short_cut == make_tables && usage.agents >= 1024) band_.emplace(surface_, pieces_);
+    if (make_short_cut == make_tables && usage.agents >= 256 && usage.slides)
+      line_.emplace(surface_, pieces_);
     if (!region_.follow_walls &&
         !(region_.left.formula().is_constant() && region_.right.formula().is_constant()))
-      walls_.emplace(terrain, usage.tolerance, surface_.strip_width, setting_for(terrain, usage).max_boxes);
+      walls_.emplace(terrain, usage.tolerance, surface_.strip_width, setting_.max_boxes);
   }
 
   void begin_tile(Interval window, Strips strips) override {
@@ -47,7 +51,7 @@ class FormulaSensor final : public Sensor {
   }
 
   Panel panel_at(double y, double position) override {
-    return short_cut_ ? short_cut_->panel_at(y, position) : Sensor::panel_at(y, position);
+    return short_cut_ ? short_cut_->panel_at(y, position) : no_panels;
   }
 
   bool find_rough(const Stride& stride, std::span<std::uint8_t> rough) override {
@@ -74,8 +78,12 @@ class FormulaSensor final : public Sensor {
   void lines_between(double y, std::span<const double> from, std::span<const double> to,
                      std::span<double> out) override {
     assert(from.size() == out.size() && to.size() == out.size());
-    for (std::size_t i = 0; i < out.size(); ++i) add_line({from[i], y}, {to[i], y}, i, out);
-    pieces_.sum_lines(out);
+    if (line_) {
+      line_->between(y, from, to, out);
+    } else {
+      std::ranges::fill(out, missing);
+    }
+    fill(out, [&](std::size_t i) { add_line({from[i], y}, {to[i], y}, i, out); });
   }
 
   void areas(Interval heights, Strips bottom, const double* top, double* out) override {
@@ -170,9 +178,11 @@ class FormulaSensor final : public Sensor {
 
   const Region& region_;
   Surface surface_;
+  Pieces::Setting setting_;
   Pieces pieces_;
   std::unique_ptr<ShortCut> short_cut_;
   std::optional<BandTable> band_;
+  std::optional<LineTable> line_;
   std::optional<WallStrips> walls_;
   Interval reach_;
   bool is_gentle_;  // every step is smooth

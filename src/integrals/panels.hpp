@@ -120,4 +120,24 @@ inline void find_ends(PanelPolynomials& polynomials) {
   polynomials.at_end = odd + even;
 }
 
+using Samples = Eigen::Map<const Eigen::Matrix<double, max_terms, 1>>;
+
+/// Fits the work across a panel to a density at its Chebyshev nodes. False if the fit falls short, or if it
+/// misses the panel's `total`, in which a spot between the nodes would show.
+inline bool fit_work(Samples values, double total, double accuracy, double usual_value,
+                     PanelPolynomials& polynomials) {
+  const auto& nodes = Chebyshev<max_terms>::nodes();
+  const double width = polynomials.panel.width();
+  const double allowed =
+      tolerance::dropped_terms * accuracy * std::max(values.minCoeff(), tolerance::bare_ground * usual_value);
+  Eigen::Matrix<double, max_terms, 1> series = nodes.analyse.lazyProduct(values);
+  polynomials.terms = terms_needed(series.cwiseAbs().eval(), allowed);
+  if (polynomials.terms > max_terms - 2) return false;
+  series.tail(max_terms - polynomials.terms).setZero();
+  for (int power = 0; power < polynomials.terms; ++power)
+    polynomials.coefficients[2 * power] = nodes.powers.row(power).dot(series) * width / 2 / (power + 1);
+  find_ends(polynomials);
+  return std::abs(polynomials.at_end - polynomials.at_start - total) <= allowed * width;
+}
+
 }  // namespace sweepsim::field

@@ -25,6 +25,8 @@ struct Usage {
   double tolerance = tolerance::usual;
   Quadrature quadrature = Quadrature::fastest;
   std::size_t max_strips = 1;  ///< in one call; this alone may differ between ranks
+  bool slides = false;         ///< every bar will ask for several stretches of the same line in each step
+  std::int64_t window_steps = 0;
 };
 
 /// The strips of one step: their bars run straight from `before` to `after` while their lower ends rise.
@@ -48,7 +50,7 @@ class Sensor : public Integrals {
 
   /// The polynomials that `sense` would read at a position. A sensor that has panels may be asked to sense
   /// any part of its tile.
-  virtual Panel panel_at(double /*y*/, double /*position*/) { return {{-infinity, infinity}}; }
+  virtual Panel panel_at(double /*y*/, double /*position*/) { return no_panels; }
 
   /// Marks the strips whose L and B are not smooth over the step, so that a Runge-Kutta sum of them would
   /// lose accuracy. False if there is none, and `rough` is then unset.
@@ -83,7 +85,7 @@ class Sensor : public Integrals {
   [[nodiscard]] virtual std::string method() const = 0;
 };
 
-/// How many steps the method would have in a window. `usage.window_rise` is not read.
+/// How many steps the method would have in a window. The usage's own window is not read.
 std::int64_t steps_a_window(const Terrain& terrain, const Usage& usage);
 
 /// Chooses the method.

@@ -11,8 +11,6 @@
 namespace sweepsim::model {
 namespace {
 
-std::int64_t delay_steps(const Problem& problem) { return std::llround(problem.faults.delay / problem.step); }
-
 /// Box and Muller's normal number, from x in (-1, 1) and y in (0, 1].
 field::Formula normal_number() {
   return field::parse_formula("sin(pi*x) * sqrt(-2*log(y))", field::Variables::xy);
@@ -23,31 +21,26 @@ SWEEPSIM_VECTORISED void multiply(const double* values, const double* factors, s
   for (std::size_t i = 0; i < field::in_whole_vectors(count); ++i) out[i] = values[i] * factors[i];
 }
 
-SWEEPSIM_VECTORISED void deliver(const double* arriving, const double* draws, double loss, std::size_t count,
-                                 double* __restrict held) {
+SWEEPSIM_VECTORISED void deliver(const double* arriving, const double* sent, const double* chances,
+                                 double loss, std::size_t count, double* __restrict held) {
   for (std::size_t i = 0; i < field::in_whole_vectors(count); ++i) {
     const double news = arriving[i];
     const double old = held[i];
-    held[i] = draws[i] < loss ? old : news;
+    const double fresh = sent[i];
+    const double kept = chances[i] < loss ? old : news;
+    held[i] = std::isnan(kept) ? fresh : kept;
   }
 }
 
 }  // namespace
 
-FaultyLinks::FaultyLinks(const Problem& problem, std::size_t max_agents)
-    : faults_(problem.faults),
-      delay_steps_(delay_steps(problem)),
-      stages_(steerings_per_step(problem)),
-      noise_factor_(1 + faults_.noise * normal_number(), field::Evaluator::scattered) {
-  for (field::Buffer* array : {&angles_, &radii_, &loss_draws_, &factors_, &noisy_})
-    array->assign(max_agents + 2 + field::padding, 1);
+FaultDraws::FaultDraws(const Faults& faults, std::size_t max_agents)
+    : faults_(faults), noise_factor_(1 + faults.noise * normal_number(), field::Evaluator::scattered) {
+  for (field::Buffer* array : {&angles_, &radii_, &chances_, &factors_})
+    array->assign(max_agents + field::padding, 1);
 }
 
-std::int64_t FaultyLinks::memory(const Problem& problem) {
-  return problem.faults.touch_messages() ? 1 + delay_steps(problem) * steerings_per_step(problem) : 0;
-}
-
-void FaultyLinks::draw(std::int64_t first, std::size_t count, std::int64_t step) {
+void FaultDraws::draw(std::int64_t first, std::size_t count, std::int64_t step) {
   if (faults_.noise == 0 && faults_.loss == 0) return;
   const auto bits_of = [first, step, seed = faults_.seed](std::size_t i) {
     return r123::Philox4x64()({{std::uint64_t(first) + i, std::uint64_t(step), 0, 0}},
@@ -62,31 +55,56 @@ void FaultyLinks::draw(std::int64_t first, std::size_t count, std::int64_t step)
     radii_[i] = (double(std::int64_t(bits[1] >> 32)) * 0x1p32 + double(std::int64_t(bits[1] & 0xffffffff))) *
                     0x1p-64 +
                 0x1p-65;
-    loss_draws_[i] = r123::u01fixedpt<double>(bits[2]);
+    chances_[i] = r123::u01fixedpt<double>(bits[2]);
   }
   if (faults_.noise > 0) noise_factor_.points(angles_.data(), radii_.data(), count, factors_.data());
 }
 
+FaultyLinks::FaultyLinks(const Problem& problem, std::size_t max_agents)
+    : loss_(problem.faults.loss),
+      delay_steps_(delay_steps(problem)),
+      stages_(steerings_per_step(problem)),
+      draws_(problem.faults, max_agents + 2),
+      noisy_(max_agents + 2 + field::padding) {}
+
+std::int64_t FaultyLinks::memory_a_number(const Problem& problem) {
+  return problem.faults.touch_messages() ? 1 + delay_steps(problem) * steerings_per_step(problem) : 0;
+}
+
+std::int64_t FaultyLinks::memory(const Problem& problem, const Declaration& declared) {
+  if (!declared.sums.empty()) return 0;
+  // Checkpoints have one number's arrays even for a law that sends none.
+  const bool touch_all = problem.faults.delay > 0 || problem.faults.loss > 0;
+  return memory_a_number(problem) * (touch_all ? std::max<std::int64_t>(1, std::ssize(declared.sends)) : 1);
+}
+
 void FaultyLinks::disturb(std::int64_t first_agent, const Stage& stage, Arrays memory,
-                          std::span<const double>& left, std::span<const double>& right) {
-  const std::size_t bars = left.size();
-  assert(right.data() == left.data() + 1 && right.size() == bars && memory[0].size() == bars);
+                          std::span<std::span<const double>> left, std::span<std::span<const double>> right) {
+  const std::size_t bars = left[0].size();
+  assert(right[0].data() == left[0].data() + 1 && right[0].size() == bars && memory[0].size() == bars);
   const std::int64_t step = stage.step.index;
-  if (stage.index == 0) draw(first_agent - 1, bars + 1, step);
-  multiply(left.data(), factors_.data(), bars + 1, noisy_.data());
-  const std::span<const double> sent(&noisy_[1], bars);
-  const std::span<double> held = memory[0];
-  if (step == 0 && stage.index == 0) std::ranges::copy(sent, held.begin());
-  if (delay_steps_ == 0) {
-    deliver(sent.data(), loss_draws_.data(), faults_.loss, bars, held.data());
-  } else {
-    // Each stage hears the same stage of an earlier step, which keeps Runge-Kutta's order.
-    const std::span<double> in_flight = memory[1 + step % delay_steps_ * stages_ + stage.index];
-    if (step >= delay_steps_) deliver(in_flight.data(), loss_draws_.data(), faults_.loss, bars, held.data());
-    std::ranges::copy(sent, in_flight.begin());
+  if (stage.index == 0) draws_.draw(first_agent - 1, bars + 1, step);
+  multiply(left[0].data(), draws_.factors(), bars + 1, noisy_.data());
+  left[0] = {noisy_.data(), bars};
+  right[0] = {&noisy_[1], bars};
+
+  const auto arrays = std::size_t(1 + delay_steps_ * stages_);
+  for (std::size_t k = 0; k < memory.size() / arrays; ++k) {
+    const std::span<const double> sent = right[k];
+    const std::span<double> held = memory[k * arrays];
+    if (step == 0 && stage.index == 0) std::ranges::copy(sent, held.begin());
+    if (delay_steps_ == 0) {
+      deliver(sent.data(), sent.data(), draws_.chances(), loss_, bars, held.data());
+    } else {
+      // Each stage hears the same stage of an earlier step, which keeps Runge-Kutta's order.
+      const std::span<double> in_flight =
+          memory[k * arrays + 1 + step % delay_steps_ * stages_ + stage.index];
+      deliver(step >= delay_steps_ ? in_flight.data() : sent.data(), sent.data(), draws_.chances(),
+              step >= delay_steps_ ? loss_ : 2, bars, held.data());
+      std::ranges::copy(sent, in_flight.begin());
+    }
+    right[k] = held;
   }
-  left = {noisy_.data(), bars};
-  right = held;
 }
 
 }  // namespace sweepsim::model

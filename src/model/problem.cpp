@@ -11,7 +11,7 @@ Pace Problem::pace(std::int64_t agent, double time) const {
 
 double Problem::time_to_do(std::int64_t agent, double work) const {
   const Pace last = pace(agent, work / rate(agent));
-  return (work - last.credit) / last.rate;
+  return last.rate > 0 ? (work - last.credit) / last.rate : faults.rate_time;
 }
 
 double Problem::total_rate() const {

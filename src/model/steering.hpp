@@ -42,8 +42,14 @@ struct Row {
 /// What each bar has heard.
 struct Heard {
   ConstArrays left, right;  ///< what the agents on its two sides send
-  ConstArrays sum_left;     ///< each sum over the agents to its left
+  ConstArrays sum_left;     ///< each sum that bars keep, over the agents to its left
   std::span<const double> sum_of_all;
+};
+
+/// How far the sums along the chain have come in a step.
+struct Sums {
+  int round = 0;
+  std::span<const double> of_all;  ///< known for the earlier rounds
 };
 
 /// The time derivatives, by bar. What a law sets for a wall is ignored.
@@ -63,8 +69,11 @@ class Steering {
   virtual void place(std::int64_t /*first*/, std::span<double> /*position*/) {}
   /// Fills in what each agent sends, apart from its plain workload.
   virtual void report(const Row& /*row*/, const Stage& /*stage*/, Arrays /*sent*/) {}
-  /// Fills in what each agent adds to the sums, at the start of a step.
-  virtual void contribute(const Row& /*row*/, const Stage& /*stage*/, Arrays /*terms*/) {}
+  /// Fills in what each agent adds to one round's sums, at the start of a step. L and B are not yet sensed.
+  virtual void contribute(const Row& /*row*/, const Stage& /*stage*/, const Sums& /*sums*/,
+                          Arrays /*terms*/) {}
+  /// Into how many equal parts to cut a step, given its first round's sums. Each part has its own sums.
+  [[nodiscard]] virtual int parts(std::span<const double> /*sum_of_all*/) const { return 1; }
   virtual void steer(const Row& row, const Stage& stage, const Heard& heard, const Rates& rates) = 0;
 };
 
@@ -78,12 +87,15 @@ struct Sent {
 /// team gives the same bits.
 struct ChainSum {
   std::string name;
-  double largest_term = 0;  ///< a bound, which need only hold to a factor of a million
+  double largest_term = 0;         ///< a bound, which need only hold to a factor of a million
+  int round = 0;                   ///< its terms may depend on the totals of earlier rounds
+  bool is_kept_by_bars = false;    ///< each learns the sum to its left, and later rounds see the terms
+  bool is_kept_by_agents = false;  ///< later rounds see the terms
 };
 
 /// What a law needs for one problem.
 struct Declaration {
-  std::vector<Sent> sends;          ///< faults act on the first
+  std::vector<Sent> sends;          ///< noise acts on the first
   std::vector<std::string> state;   ///< by bar, from 0; the integrator advances it
   std::vector<std::string> memory;  ///< by bar, from 0; the law itself updates it
   std::vector<ChainSum> sums;  ///< a law that has these holds its speed for a step, and sends nothing else
@@ -105,6 +117,9 @@ struct LawSpec {
   bool needs_followed_walls = false;
   bool sweeps_by_stripes = false;  ///< all agents wait for the slowest at the end of each stripe
   bool moves_bars_late = false;    ///< or never, so that an agent on poor ground runs dry
+  bool reads_starts = false;       ///< between walls that it does not follow, it needs `starting_positions`
+  bool slides_along_lines = false;
+  bool is_written_in_formulas = false;  ///< in the scenario's [law]
 
   [[nodiscard]] bool takes(std::string_view parameter) const {
     return std::ranges::count(parameters, parameter) > 0;
@@ -117,23 +132,37 @@ const LawSpec& law_spec(const std::string& name);
 const LawSpec& papers_law();
 /// The law to use where the paper's fails: it needs no gain, and keeps its bars in order.
 const LawSpec& robust_law();
+/// The law that a scenario with a [law] section means.
+const LawSpec& written_law();
 
 /// How often a bar steers in a step.
 inline int steerings_per_step(const Problem& problem) {
   return law_spec(problem.law).steers_at_every_stage && problem.method == Method::rk4 ? 4 : 1;
 }
 
+/// The least rate at which any agent works.
+inline double slowest_rate(const Problem& problem) {
+  const double slowest = std::ranges::min(problem.rates);
+  return problem.faults.rate_agent >= 0 && problem.faults.rate > 0 ? std::min(slowest, problem.faults.rate)
+                                                                   : slowest;
+}
+
 inline field::Usage usage_of(const Problem& problem, std::size_t max_strips) {
   const double rise = problem.speed * problem.step;
-  field::Usage usage{problem.agents,    problem.bar_length, rise,      0,
-                     problem.tolerance, problem.quadrature, max_strips};
-  usage.window_rise = rise * double(field::steps_a_window(problem.terrain, usage));
+  // A team has the windows of those who outlast a loss.
+  field::Usage usage{.agents = problem.agents - (problem.faults.lose_an_agent() ? 1 : 0),
+                     .bar_length = problem.bar_length,
+                     .step_rise = rise,
+                     .tolerance = problem.tolerance,
+                     .quadrature = problem.quadrature,
+                     .max_strips = max_strips,
+                     .slides = law_spec(problem.law).slides_along_lines};
+  usage.window_steps = field::steps_a_window(problem.terrain, usage);
+  usage.window_rise = rise * double(usage.window_steps);
   return usage;
 }
 
 /// A tile of agents takes this many steps at a time, so the state crosses memory that seldom.
-inline std::int64_t window_steps(const Problem& problem) {
-  return field::steps_a_window(problem.terrain, usage_of(problem, 1));
-}
+inline std::int64_t window_steps(const Problem& problem) { return usage_of(problem, 1).window_steps; }
 
 }  // namespace sweepsim::model

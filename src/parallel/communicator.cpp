@@ -17,17 +17,17 @@ class Solo final : public Communicator {
  public:
   [[nodiscard]] int rank() const override { return 0; }
   [[nodiscard]] int size() const override { return 1; }
-  void finish_exchange() override {}
-  void start_exchange(const double* /*to_left*/, const double* /*to_right*/, double* /*from_left*/,
-                      double* /*from_right*/, std::size_t /*count*/) override {}
-  void pass_along(std::span<double> sums, std::span<double> totals) override {
-    std::ranges::copy(sums, totals.begin());
-    std::ranges::fill(sums, 0);
+  stepping::Neighbours& neighbours() override { return alone_; }
+  std::unique_ptr<stepping::Neighbours> without(int /*rank*/) override {
+    return std::make_unique<stepping::Alone>();
   }
   void all_reduce(std::span<double> /*values*/, Reduce /*how*/) override {}
   void broadcast(std::string& /*bytes*/, int /*root*/) override {}
   int ranks_on_node() override { return 1; }
   [[nodiscard]] MPI_Comm handle() const override { return MPI_COMM_NULL; }
+
+ private:
+  stepping::Alone alone_;
 };
 
 }  // namespace

@@ -17,9 +17,16 @@ namespace sweepsim::parallel {
 
 enum class Reduce : std::uint8_t { sum, max };
 
-/// A row of ranks. All but the exchange are collective.
-class Communicator : public stepping::Neighbours {
+/// A row of ranks. What it does to all of them is collective.
+class Communicator {
  public:
+  virtual ~Communicator() = default;
+
+  /// The ranks on both sides of this one.
+  virtual stepping::Neighbours& neighbours() = 0;
+  /// Likewise, in the row without one rank, which then has none. This must outlive them.
+  virtual std::unique_ptr<stepping::Neighbours> without(int rank) = 0;
+
   [[nodiscard]] virtual int rank() const = 0;
   [[nodiscard]] virtual int size() const = 0;
   [[nodiscard]] bool is_root() const { return rank() == 0; }

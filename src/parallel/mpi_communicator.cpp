@@ -10,24 +10,27 @@ namespace {
 
 namespace mpi = boost::mpi;
 
-class MpiCommunicator final : public Communicator {
+class MpiNeighbours final : public stepping::Neighbours {
  public:
-  explicit MpiCommunicator(MPI_Comm comm)
-      : comm_(comm, mpi::comm_duplicate), rank_(comm_.rank()), size_(comm_.size()) {}
-
-  [[nodiscard]] int rank() const override { return rank_; }
-  [[nodiscard]] int size() const override { return size_; }
+  MpiNeighbours(const mpi::communicator& comm, int left_out) : comm_(comm) {
+    const auto next = [&](int way) {
+      const int peer = comm.rank() + (comm.rank() + way == left_out ? 2 * way : way);
+      return comm.rank() == left_out || peer < 0 || peer >= comm.size() ? MPI_PROC_NULL : peer;
+    };
+    left_ = next(-1);
+    right_ = next(1);
+  }
 
   /// Boost.MPI's request objects allocate, which the step loop must not, so this posts plain requests.
   void start_exchange(const double* to_left, const double* to_right, double* from_left, double* from_right,
                       std::size_t count) override {
     const auto post = [&](int peer, const double* out, double* in) {
-      if (peer < 0 || peer >= size_) return;
+      if (peer == MPI_PROC_NULL) return;
       BOOST_MPI_CHECK_RESULT(MPI_Irecv, (in, int(count), MPI_DOUBLE, peer, 0, comm_, &requests_[posted_++]));
       BOOST_MPI_CHECK_RESULT(MPI_Isend, (out, int(count), MPI_DOUBLE, peer, 0, comm_, &requests_[posted_++]));
     };
-    post(rank_ - 1, to_left, from_left);
-    post(rank_ + 1, to_right, from_right);
+    post(left_, to_left, from_left);
+    post(right_, to_right, from_right);
   }
 
   void finish_exchange() override {
@@ -39,8 +42,6 @@ class MpiCommunicator final : public Communicator {
   void pass_along(std::span<double> sums, std::span<double> totals) override {
     const Waiting waiting;
     const int count = int(sums.size());
-    const int left = rank_ > 0 ? rank_ - 1 : MPI_PROC_NULL;
-    const int right = rank_ + 1 < size_ ? rank_ + 1 : MPI_PROC_NULL;
     const auto receive = [&](int peer, std::span<double> values) {
       BOOST_MPI_CHECK_RESULT(MPI_Recv, (values.data(), count, MPI_DOUBLE, peer, 0, comm_, MPI_STATUS_IGNORE));
     };
@@ -50,11 +51,32 @@ class MpiCommunicator final : public Communicator {
     };
     std::ranges::copy(sums, totals.begin());
     std::ranges::fill(sums, 0);
-    receive(left, sums);
+    receive(left_, sums);
     std::ranges::transform(sums, totals, totals.begin(), std::plus<>());
-    send_totals(right);
-    receive(right, totals);
-    send_totals(left);
+    send_totals(right_);
+    receive(right_, totals);
+    send_totals(left_);
+  }
+
+ private:
+  MPI_Comm comm_;
+  int left_;
+  int right_;
+  std::array<MPI_Request, 4> requests_{};
+  int posted_ = 0;
+};
+
+class MpiCommunicator final : public Communicator {
+ public:
+  explicit MpiCommunicator(MPI_Comm comm)
+      : comm_(comm, mpi::comm_duplicate), rank_(comm_.rank()), size_(comm_.size()) {}
+
+  [[nodiscard]] int rank() const override { return rank_; }
+  [[nodiscard]] int size() const override { return size_; }
+
+  stepping::Neighbours& neighbours() override { return neighbours_; }
+  std::unique_ptr<stepping::Neighbours> without(int rank) override {
+    return std::make_unique<MpiNeighbours>(comm_, rank);
   }
 
   void all_reduce(std::span<double> values, Reduce how) override {
@@ -92,8 +114,7 @@ class MpiCommunicator final : public Communicator {
   int rank_;
   int size_;
   int ranks_on_node_ = 0;
-  std::array<MPI_Request, 4> requests_{};
-  int posted_ = 0;
+  MpiNeighbours neighbours_{comm_, size_};
 };
 
 }  // namespace

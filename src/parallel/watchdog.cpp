@@ -12,13 +12,19 @@ namespace {
 // A process has one thread that waits for other ranks, and it alone writes these.
 std::atomic<std::uint64_t> wait_number = 0;  // odd during a wait
 std::atomic<double> wait_excuse = 0;
+std::mutex last_word_mutex;
+std::string last_word;
+
+std::string read_last_word() {
+  const std::scoped_lock lock(last_word_mutex);
+  return last_word;
+}
 
 void count_wait() {
   wait_number.store(wait_number.load(std::memory_order_relaxed) + 1, std::memory_order_release);
 }
 
-void watch(const std::stop_token& stop, const Watchdog::Limits& limits,
-           const std::function<void(double)>& give_up) {
+void watch(const std::stop_token& stop, const Watchdog::Limits& limits, const Watchdog::GiveUp& give_up) {
   constexpr std::chrono::duration<double> tick{0.1};
   constexpr double least_patience = 3;
   std::mutex mutex;
@@ -39,8 +45,10 @@ void watch(const std::stop_token& stop, const Watchdog::Limits& limits,
     waited += tick.count();
     overdue = waited - wait_excuse;
     const bool is_late = limits.clock.seconds() >= limits.deadline;
-    if (overdue >= limits.silence || (is_late && overdue >= std::max(least_patience, 3 * longest_answered)))
-      return give_up(std::max(waited, overdue));
+    const std::string error = overdue > 0 ? read_last_word() : "";
+    if (!error.empty() || overdue >= limits.silence ||
+        (is_late && overdue >= std::max(least_patience, 3 * longest_answered)))
+      return give_up(std::max(waited, overdue), error);
   }
 }
 
@@ -57,7 +65,17 @@ Waiting::~Waiting() {
   if (is_outermost_) count_wait();
 }
 
-Watchdog::Watchdog(const Limits& limits, std::function<void(double)> give_up)
+LastWord::LastWord(std::string error) {
+  const std::scoped_lock lock(last_word_mutex);
+  last_word = std::move(error);
+}
+
+LastWord::~LastWord() {
+  const std::scoped_lock lock(last_word_mutex);
+  last_word.clear();
+}
+
+Watchdog::Watchdog(const Limits& limits, GiveUp give_up)
     : thread_(background_thread([limits, give_up = std::move(give_up)](const std::stop_token& stop) {
         watch(stop, limits, give_up);
       })) {}

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <string>
 #include <thread>
 
 #include "base/stopwatch.hpp"
@@ -27,6 +28,17 @@ class Waiting {
   bool is_outermost_;
 };
 
+/// While it lives, this rank has met an error that it has yet to tell the others of. HDF5 can leave them
+/// inside a collective call that the failing rank has skipped, so once the wait is overdue, the job ends with
+/// this.
+class LastWord {
+ public:
+  explicit LastWord(std::string error);
+  LastWord(const LastWord&) = delete;
+  LastWord& operator=(const LastWord&) = delete;
+  ~LastWord();
+};
+
 /// MPI waits for ever on a host that has dropped off the network. This thread notices, from `Waiting`.
 class Watchdog {
  public:
@@ -36,8 +48,9 @@ class Watchdog {
     double silence;   ///< the longest wait before then
   };
 
-  /// Calls `give_up`, on its own thread, with the length of the wait that is too long.
-  Watchdog(const Limits& limits, std::function<void(double seconds)> give_up);
+  /// Is called on the watchdog's thread, with the length of the wait that is too long, and any last word.
+  using GiveUp = std::function<void(double seconds, const std::string& last_word)>;
+  Watchdog(const Limits& limits, GiveUp give_up);
 
  private:
   std::jthread thread_;

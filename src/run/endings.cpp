@@ -44,26 +44,50 @@ store::ResultFile::Finish Simulation::finishing(Summary& summary) {
   return [this, summary](store::File& file, const store::Timeline& timeline) {
     for (const auto& [name, value] : store::to_attributes(summary)) file.set(name, value);
     if (ledger_->stripes() > 0) add_stripes(file, grid_, ledger_->stripes(), ledger_->starts());
+    if (handover_) add_handover(file);
     add_envelope(file, scenario_, timeline);
   };
 }
 
 Summary Simulation::complete() {
   if (ledger_->stripes() > 0) recorder_->flush();  // closes the last stripes
-  const double* workload = block_->column(stepping::workload_column);
+  double* workload = crew_->column(stepping::workload_column);
+  double* lag = crew_->column(stepping::lag_column);
   std::vector<double> finish_times(agents_.count);
-  ledger_->finish_times(workload, block_->column(stepping::lag_column), finish_times.data());
-  double sweep_time = std::ranges::max(finish_times);
-  comm_.all_reduce({&sweep_time, 1}, parallel::Reduce::max);
+  std::array<double, 2> latest{};  // with and without waiting for bars
+  const auto find_ends = [&](const model::Ledger& ledger, const double* work, const double* lags) {
+    latest[1] = ledger.end_without_waiting(work);
+    ledger.finish_times(work, lags, finish_times.data());
+    latest[0] = std::ranges::max(finish_times);
+    comm_.all_reduce(latest, parallel::Reduce::max);
+  };
+  double tail_from = 0;
+  if (loss_ && !handover_) {
+    // The frames before so late a loss are spaced by the time at which the heirs will finish.
+    model::Ledger later = *ledger_;
+    std::vector<double> workloads(workload, workload + agents_.count);
+    std::vector<double> lags(lag, lag + agents_.count);
+    const double unswept = pass_on_work(later, workloads.data(), lags.data());
+    if (unswept > 0) {
+      find_ends(later, workloads.data(), lags.data());
+      recorder_->record_tail(*crew_, latest[0],
+                             {0, tail_from = std::nextafter(loss_->time, field::infinity)});
+      recorder_->flush();
+      handover_ = {pass_on_work(*ledger_, workload, lag), crew_->strip_of(loss_->agent)};
+    }
+  }
+  find_ends(*ledger_, workload, lag);
+  const double sweep_time = latest[0];
   const double total =
       parallel::exact_moments(comm_, {{workload, finish_times.size()}}, problem_.agents)[0].sum;
   Summary summary{.status = "completed",
                   .steps = grid_.steps(),
                   .total_workload = total,
                   .sweep_time = sweep_time,
-                  .end_time = sweep_time};
+                  .end_time = sweep_time,
+                  .waiting_time = std::max(0.0, sweep_time - latest[1])};
   if (file_) {
-    recorder_->record_tail(*block_, sweep_time);
+    recorder_->record_tail(*crew_, sweep_time, {tail_from, field::infinity});
     recorder_->flush();
     file_->write_by_agent("final_workload", workload);
     file_->write_by_agent("finish_time", finish_times.data());
@@ -82,12 +106,12 @@ Summary Simulation::unfinished(const std::string& status, double time) {
   const parallel::Waiting waiting(parallel::Waiting::set_up);
   double total = comm_.is_root() ? field::total_workload(problem_.terrain).value : 0;
   comm_.all_reduce({&total, 1}, parallel::Reduce::max);
-  return {.status = status, .steps = block_->step(), .total_workload = total, .end_time = time};
+  return {.status = status, .steps = crew_->step(), .total_workload = total, .end_time = time};
 }
 
 Summary Simulation::end_early(double time) {
   // Of the ranks that met it at that very time, the one with the lowest agent speaks.
-  const model::EarlyEnd mine = block_->early_end();
+  const model::EarlyEnd mine = crew_->block().early_end();
   double negated_agent = mine.time == time ? -double(mine.agent) : -field::infinity;
   comm_.all_reduce({&negated_agent, 1}, parallel::Reduce::max);
   const auto agent = std::int64_t(-negated_agent);
@@ -99,17 +123,17 @@ Summary Simulation::end_early(double time) {
 
   // The other ranks have run past it, so all take the batch again up to that step.
   if (file_) {
-    block_->rewind();
-    block_->advance(step, recorder_->plan(block_->step(), step));
+    crew_->block().rewind();
+    crew_->advance(step, recorder_->plan(crew_->step(), step));
     recorder_->commit();
-    recorder_->record_early_end(*block_, time, diverged);
+    recorder_->record_early_end(*crew_, time, diverged);
     recorder_->flush();
   }
   Summary summary = unfinished(diverged ? "diverged" : "collision", time);
   summary.steps = step + 1;
   if (!diverged) {
     summary.collision_time = time;
-    summary.collision_agent = agent + 1;
+    summary.collision_agent = agent + (handover_ && agent >= loss_->agent ? 2 : 1);
   }
   const auto finish = finishing(summary);
   if (file_) file_->publish(finish);
@@ -118,7 +142,7 @@ Summary Simulation::end_early(double time) {
 
 Summary Simulation::stop() {
   if (file_) checkpoint();
-  Summary summary = unfinished("stopped", grid_.time(block_->step()));
+  Summary summary = unfinished("stopped", grid_.time(crew_->step()));
   const auto finish = finishing(summary);
   if (file_) file_->set_aside(!attempt_.holds_a_result, finish);
   return summary;

@@ -72,7 +72,11 @@ Footprint footprint(const scenario::Scenario& scenario, int ranks, bool stores_f
   need.buffered_frames = std::max(
       fewest, std::min({all, std::int64_t(frame_buffer_bytes / (3 * row_bytes)), std::int64_t{65536}}));
 
-  const std::int64_t arrays = 2 * stepping::state_columns(problem) + 3 * need.buffered_frames + stripes + 1;
+  // At a loss the survivors' block is made beside the old one.
+  const std::int64_t arrays =
+      (problem.faults.lose_an_agent() ? 4 : 2) * stepping::state_columns(problem) +
+      stepping::ChainSums::arrays(model::law_spec(problem.law).declare(problem).sums) +
+      (problem.equal_rates() ? 3 : 4) * need.buffered_frames + stripes + 1;
   const double map_bytes = problem.terrain.map ? 150 * double(problem.terrain.map->mosaic.edges().size()) : 0;
   need.memory_per_rank = program_bytes + map_bytes + row_bytes * double(arrays);
   need.file_bytes = stores_frames ? store::result_bytes(scenario, frames + need.tail_frames) : 0;

@@ -36,15 +36,15 @@ stepping::Sample Recorder::sample_in(std::size_t slot, std::int64_t step) {
   return {step, &positions_(0, column), &workloads_(0, column), &lags_(0, column)};
 }
 
-void Recorder::push_frame(const stepping::Block& block, double time) {
+void Recorder::push_frame(Crew& crew, double time) {
   if (std::int64_t(committed_) == need_.buffered_frames) flush();
   entries_.resize(committed_);
-  block.copy_state(sample_in(committed_++, 0));
+  crew.copy_state(sample_in(committed_++, 0));
   entries_.push_back({time, true});
 }
 
-void Recorder::record_start(const stepping::Block& block) {
-  if (file_ != nullptr) push_frame(block, 0);
+void Recorder::record_start(Crew& crew) {
+  if (file_ != nullptr) push_frame(crew, 0);
 }
 
 std::span<const stepping::Sample> Recorder::plan(std::int64_t from, std::int64_t& to) {
@@ -74,30 +74,30 @@ std::span<const stepping::Sample> Recorder::plan(std::int64_t from, std::int64_t
 
 void Recorder::commit() { committed_ = entries_.size(); }
 
-void Recorder::record_early_end(stepping::Block& block, double time, bool diverges) {
+void Recorder::record_early_end(Crew& crew, double time, bool diverges) {
   flush();
-  const std::int64_t step = block.step();
+  const std::int64_t step = crew.step();
   const bool step_is_stored = step == 0 || next_end(grid_, step - 1, frames_ - 1) == step;
   if (file_ == nullptr || (step_is_stored && time <= grid_.time(step))) return;
-  push_frame(block, time);
+  push_frame(crew, time);
   if (diverges) return;
-  block.advance(step + 1, {});
+  crew.advance(step + 1, {});
   const double share = (time - grid_.time(step)) / (grid_.time(step + 1) - grid_.time(step));
-  const auto blend = [&](Eigen::ArrayXXd& values, stepping::Column column, std::int64_t count) {
-    auto before = values.col(0).head(count);
-    before += share * (Eigen::Map<Eigen::ArrayXd>(block.column(column), count) - before);
-  };
-  blend(positions_, stepping::position_column, agents_ + 1);
-  blend(workloads_, stepping::workload_column, agents_);
-  blend(lags_, stepping::lag_column, agents_);
+  Eigen::ArrayXXd after = Eigen::ArrayXXd::Zero(agents_ + 1, 3);
+  crew.copy_state({0, &after(0, 0), &after(0, 1), &after(0, 2)});
+  Eigen::Index column = 0;
+  for (Eigen::ArrayXXd* values : {&positions_, &workloads_, &lags_})
+    values->col(0) += share * (after.col(column++) - values->col(0));
 }
 
-void Recorder::record_tail(const stepping::Block& block, double end_time) {
+void Recorder::record_tail(Crew& crew, double end_time, field::Interval times) {
   const double start = problem_.partition_time();
   if (file_ == nullptr || end_time <= start) return;
   const std::int64_t count = end_time - start > 1e-9 * start ? need_.tail_frames : 1;
-  for (std::int64_t k = 1; k <= count; ++k)
-    push_frame(block, std::lerp(start, end_time, double(k) / double(count)));
+  for (std::int64_t k = 1; k <= count; ++k) {
+    const double time = std::lerp(start, end_time, double(k) / double(count));
+    if (time >= times.lo && time < times.hi) push_frame(crew, time);
+  }
 }
 
 void Recorder::convert(std::size_t slot, double time) {
@@ -109,6 +109,36 @@ void Recorder::convert(std::size_t slot, double time) {
     x = chart.offset + chart.scale * x;
   }
   ledger_.swept(time, sample.workload, sample.lag, sample.lag);
+}
+
+std::vector<double> Recorder::imbalances(std::span<const double> times, std::span<const double> energies) {
+  std::vector<double> squares(energies.begin(), energies.end());
+  if (!problem_.equal_rates()) {
+    const std::int64_t first = parallel::block_of(problem_.agents, comm_.rank(), comm_.size()).first;
+    const std::int64_t changed = std::max<std::int64_t>(0, problem_.faults.rate_agent);
+    const double usual_rate = problem_.total_rate();
+    Eigen::ArrayXXd excess(agents_, times.size());
+    std::vector<std::span<const double>> rows;
+    for (Eigen::Index k = 0; k < excess.cols(); ++k) rows.emplace_back(&excess(0, k), agents_);
+    // Each workload, less what its agent can do by the time that `finish` gives for the frame.
+    const auto moments = [&](const std::function<double(Eigen::Index)>& finish) {
+      for (Eigen::Index k = 0; k < excess.cols(); ++k) {
+        const double time = finish(k);
+        for (Eigen::Index i = 0; i < agents_; ++i) {
+          const model::Pace pace = problem_.pace(first + i, times[k]);
+          excess(i, k) = pace.rate > 0 ? workloads_(i, k) - pace.work_by(time) : 0;
+        }
+      }
+      return parallel::exact_moments(comm_, rows, problem_.agents);
+    };
+    const auto work = moments([](Eigen::Index /*k*/) { return 0.0; });
+    const auto departures = moments([&](Eigen::Index k) {
+      return work[k].sum / (usual_rate + (problem_.pace(changed, times[k]).rate - problem_.rate(changed)));
+    });
+    std::ranges::transform(departures, squares.begin(), &parallel::Moments::spread);
+  }
+  for (double& value : squares) value = std::sqrt(value);
+  return squares;
 }
 
 void Recorder::flush() {
@@ -141,8 +171,9 @@ void Recorder::flush() {
   std::vector<double> energies;
   for (const auto& moments : parallel::exact_moments(comm_, workloads, problem_.agents))
     energies.push_back(moments.spread);
+  const std::vector<double> by_rate = imbalances(times, energies);
   file_->append({times.size(), std::size_t(agents_ + 1), times.data(), heights.data(), energies.data(),
-                 positions_.data(), workloads_.data(), lags_.data()});
+                 by_rate.data(), positions_.data(), workloads_.data(), lags_.data()});
 }
 
 }  // namespace sweepsim::run

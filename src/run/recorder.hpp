@@ -2,9 +2,8 @@
 
 #include <Eigen/Core>
 
+#include "crew.hpp"
 #include "footprint.hpp"
-#include "model/ledger.hpp"
-#include "stepping/block.hpp"
 #include "store/result_file.hpp"
 
 namespace sweepsim::run {
@@ -18,7 +17,7 @@ class Recorder {
            parallel::Communicator& comm);
 
   /// The frame at t = 0.
-  void record_start(const stepping::Block& block);
+  void record_start(Crew& crew);
 
   /// Makes room for the samples due after step `from` and up to `to`. If they cannot all fit, it lowers `to`
   /// to the end of a window. The samples count only once `commit` follows.
@@ -26,9 +25,9 @@ class Recorder {
   void commit();
 
   /// A last frame at `time`, inside the block's next step. Unless that step `diverges`, the block takes it.
-  void record_early_end(stepping::Block& block, double time, bool diverges);
-  /// The frames after T_p and up to `end_time`, from the final state.
-  void record_tail(const stepping::Block& block, double end_time);
+  void record_early_end(Crew& crew, double time, bool diverges);
+  /// Of the frames after T_p and up to `end_time`, those from `times.lo` and before `times.hi`.
+  void record_tail(Crew& crew, double end_time, field::Interval times);
 
   void flush();
 
@@ -40,9 +39,11 @@ class Recorder {
   };
 
   stepping::Sample sample_in(std::size_t slot, std::int64_t step);
-  void push_frame(const stepping::Block& block, double time);
+  void push_frame(Crew& crew, double time);
   /// Turns positions into x, and lags into work done.
   void convert(std::size_t slot, double time);
+  /// Collective. For the first frames in the buffer.
+  std::vector<double> imbalances(std::span<const double> times, std::span<const double> energies);
 
   const model::Problem& problem_;
   model::TimeGrid grid_;

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "base/stopwatch.hpp"
+#include "model/loss.hpp"
 #include "parallel/communicator.hpp"
 #include "scenario/scenario.hpp"
 #include "sweepsim/summary.hpp"
@@ -40,6 +41,7 @@ struct Outcome {
   Summary summary;
   bool was_already_done = false;
   std::string method;  ///< of the integrals
+  std::optional<model::Handover> handover;
   std::vector<std::pair<std::string, Spread>> profile;
 };
 

@@ -44,10 +44,11 @@ Simulation::Simulation(const scenario::Scenario& scenario, const Options& option
       profile_(options.profile, comm) {
   const parallel::Waiting waiting(parallel::Waiting::set_up + parallel::Waiting::for_disk(need_.file_bytes));
   parallel::together(comm, [&] {
-    block_ = std::make_unique<stepping::Block>(problem_, agents_, problem_.agents / comm.size(), profile_);
+    crew_ = std::make_unique<Crew>(problem_, comm, profile_);
     ledger_ = std::make_unique<model::Ledger>(problem_, agents_);
   });
-  if (options.profile) block_->time_integrals(profile_.integrals);
+  profile_.watch(crew_->block());
+  if (problem_.faults.lose_an_agent()) loss_.emplace(problem_);
   timed(&profile_.output, [&] {
     if (attempt.output.empty()) return;
     const auto resumed = attempt.checkpoint ? std::optional(resume(*attempt.checkpoint)) : std::nullopt;
@@ -56,7 +57,7 @@ Simulation::Simulation(const scenario::Scenario& scenario, const Options& option
   });
   parallel::together(comm,
                      [&] { recorder_ = std::make_unique<Recorder>(scenario, *ledger_, file_.get(), comm); });
-  if (!attempt.checkpoint) recorder_->record_start(*block_);
+  if (!attempt.checkpoint) recorder_->record_start(*crew_);
   profile_.setup = options.clock.seconds() - profile_.output;
 }
 
@@ -67,26 +68,27 @@ void Simulation::warn(const std::string& message) const {
 Outcome Simulation::run() {
   // Where batches end has no effect on the results.
   const std::int64_t shortest = model::window_steps(problem_);
-  const std::int64_t first_step = block_->step();
+  const std::int64_t first_step = crew_->step();
   std::int64_t batch = shortest;
   double last_checkpoint = 0;
   // An earlier release's checkpoint has no checksum of the frames, so it is replaced at once.
   if (attempt_.has_migrated) checkpoint();
-  Outcome outcome{.method = block_->ground().method()};
+  Outcome outcome{.method = crew_->block().ground().method()};
   while (outcome.summary.status.empty()) {
-    if (comm_.is_root() && options_.progress) options_.progress(double(block_->step()), grid_.steps());
-    const std::int64_t from = block_->step();
+    if (comm_.is_root() && options_.progress) options_.progress(double(crew_->step()), grid_.steps());
+    const std::int64_t from = crew_->step();
+    if (awaits_loss() && from == loss_->step) hand_over();
     const Verdict verdict = take_batch(batch);
-    if (block_->step() - from == batch || verdict.batch_seconds > 0.2)
+    if (crew_->step() - from == batch || verdict.batch_seconds > 0.2)
       batch = shortest * windows_after(batch / shortest, verdict.batch_seconds);
 
     timed(&profile_.output, [&] {
       if (verdict.end_time < field::infinity) {
         outcome.summary = end_early(verdict.end_time);
-      } else if (block_->step() == grid_.steps()) {
+      } else if (crew_->step() == grid_.steps()) {
         outcome.summary = complete();
       } else if (must_stop(verdict)) {
-        if (file_ && !verdict.was_asked_to_stop && block_->step() == first_step)
+        if (file_ && !verdict.was_asked_to_stop && crew_->step() == first_step)
           warn(
               fmt::format("{}: the wall time ended within the first {} steps, which are saved together; if "
                           "that repeats, allow more time or more ranks",
@@ -98,17 +100,20 @@ Outcome Simulation::run() {
       }
     });
   }
+  outcome.handover = handover_;
   outcome.profile = profile_.over_ranks(options_.clock.seconds());
   return outcome;
 }
 
 Simulation::Verdict Simulation::take_batch(std::int64_t steps) {
-  std::int64_t end = std::min(grid_.steps(), block_->step() + steps);
+  const std::int64_t window = model::window_steps(problem_);
+  std::int64_t end =
+      std::min(awaits_loss() ? loss_->step : grid_.steps(), (crew_->step() + steps) / window * window);
   std::span<const stepping::Sample> samples;
-  timed(&profile_.output, [&] { samples = recorder_->plan(block_->step(), end); });
+  timed(&profile_.output, [&] { samples = recorder_->plan(crew_->step(), end); });
   const Stopwatch batch;
-  const auto from = double(block_->step());
-  block_->mark();
+  const auto from = double(crew_->step());
+  crew_->block().mark();
   // A long batch is given up for a stop, and a short one finished.
   constexpr double long_batch = 1;
   double next_look = 0.1;
@@ -124,20 +129,24 @@ Simulation::Verdict Simulation::take_batch(std::int64_t steps) {
     const double share_done = (steps_done - from) / (double(end) - from);
     return must_end && batch.seconds() > long_batch * share_done;
   };
-  block_->advance(end, samples, std::cref(look_up));
+  crew_->advance(end, samples, std::cref(look_up));
   if (options_.between_batches) options_.between_batches();
 
-  const field::Sensor& integrals = block_->ground();
+  const field::Sensor& integrals = crew_->block().ground();
   const std::optional<field::BadValue> bad = integrals.bad_density();
-  std::array news{-block_->early_end().time,        options_.clock.seconds(), batch.seconds(),
-                  double(asks_to_stop()),           double(bad.has_value()),  double(integrals.gave_up()),
-                  double(block_->was_interrupted())};
+  std::array news{-crew_->block().early_end().time,
+                  options_.clock.seconds(),
+                  batch.seconds(),
+                  double(asks_to_stop()),
+                  double(bad.has_value()),
+                  double(integrals.gave_up()),
+                  double(crew_->block().was_interrupted())};
   timed(&profile_.waiting, [&] { comm_.all_reduce(news, parallel::Reduce::max); });
   const auto [negated_end_time, elapsed, batch_seconds, stop, bad_density, gave_up, interrupted] = news;
 
   // An interrupted block has told its neighbours nonsense, so nothing that any rank found counts.
   if (interrupted > 0) {
-    block_->rewind();
+    crew_->block().rewind();
     return {field::infinity, elapsed, field::infinity, stop > 0};
   }
   if (bad_density > 0) {
@@ -175,7 +184,7 @@ bool Simulation::is_out_of_time(double elapsed) const {
 
 store::StateArrays Simulation::state_arrays() {
   store::StateArrays arrays;
-  for (std::int64_t k = 0; k < stepping::state_columns(problem_); ++k) arrays.push_back(block_->column(k));
+  for (std::int64_t k = 0; k < stepping::state_columns(problem_); ++k) arrays.push_back(crew_->column(k));
   for (std::int64_t k = 0; k < ledger_->stripes(); ++k) arrays.push_back(ledger_->gathered(k));
   return arrays;
 }
@@ -184,11 +193,11 @@ void Simulation::checkpoint() {
   const Stopwatch watch;
   recorder_->flush();
   const store::StoredFrames frames = file_->flush();
-  const store::Bookmark bookmark{problem_.agents, block_->step(), std::int64_t(frames.count), frames.checksum,
+  const store::Bookmark bookmark{problem_.agents, crew_->step(), std::int64_t(frames.count), frames.checksum,
                                  earlier_seconds_ + options_.clock.seconds()};
-  store::write_checkpoint(attempt_.output,
-                          {scenario_.resolved, scenario_.fingerprint, bookmark, ledger_->starts()},
-                          state_arrays(), comm_);
+  store::CheckpointHeader header{scenario_.resolved, scenario_.fingerprint, bookmark, ledger_->starts()};
+  if (handover_) header.handover = {handover_->unswept, handover_->strip.lo, handover_->strip.hi};
+  store::write_checkpoint(attempt_.output, header, state_arrays(), comm_);
   checkpoint_seconds_ = watch.seconds();
   comm_.all_reduce({&checkpoint_seconds_, 1}, parallel::Reduce::max);
 }
@@ -196,9 +205,27 @@ void Simulation::checkpoint() {
 /// Returns the frames that the checkpoint vouches for.
 store::StoredFrames Simulation::resume(const store::Checkpoint& checkpoint) {
   const store::Bookmark& bookmark = checkpoint.header.bookmark;
-  store::read_state(checkpoint, state_arrays(), comm_);
-  block_->resume_at(bookmark.step);
+  store::StateArrays arrays = state_arrays();
+  if (attempt_.has_migrated && checkpoint.state.rows < arrays.size()) {
+    const std::int64_t columns = stepping::state_columns(problem_);
+    store::StateArrays stored;
+    for (const std::int64_t k :
+         stepping::first_release_columns(problem_, std::int64_t(checkpoint.state.rows) - ledger_->stripes()))
+      stored.push_back(arrays[k]);
+    // The links' other numbers follow those, and are taken as fresh.
+    for (auto k = std::ranges::find(arrays, stored.back()) + 1; k < arrays.begin() + columns; ++k)
+      std::fill_n(*k, agents_.count + 1, field::missing);
+    stored.insert(stored.end(), arrays.begin() + columns, arrays.end());
+    arrays = stored;
+  }
+  store::read_state(checkpoint, arrays, comm_);
+  crew_->block().resume_at(bookmark.step);
   ledger_->starts() = checkpoint.header.stripe_starts;
+  if (const std::vector<double>& left = checkpoint.header.handover; loss_ && left.size() == 3) {
+    handover_ = {left[0], {left[1], left[2]}};
+    ledger_->note_handover();
+    crew_->close_ranks(*loss_, true);
+  }
   earlier_seconds_ = bookmark.wall_seconds;
   return {std::size_t(bookmark.frames), bookmark.frames_checksum.value_or(0)};
 }

@@ -33,6 +33,14 @@ class Simulation {
   void checkpoint();
   void warn(const std::string& message) const;
 
+  // handover.cpp
+  /// Whether an agent is yet to be lost, at a time when the bars still move.
+  [[nodiscard]] bool awaits_loss() const { return loss_ && !handover_ && loss_->step < grid_.steps(); }
+  void hand_over();
+  /// Returns the lost agent's unswept work.
+  double pass_on_work(model::Ledger& ledger, double* workload, double* lag);
+  void add_handover(store::File& file) const;
+
   // endings.cpp
   Summary complete();
   Summary end_early(double time);
@@ -49,7 +57,9 @@ class Simulation {
   model::AgentRange agents_;
   Footprint need_;
   Profile profile_;
-  std::unique_ptr<stepping::Block> block_;
+  std::optional<model::Loss> loss_;
+  std::optional<model::Handover> handover_;
+  std::unique_ptr<Crew> crew_;
   std::unique_ptr<model::Ledger> ledger_;
   std::unique_ptr<store::ResultFile> file_;
   std::unique_ptr<Recorder> recorder_;

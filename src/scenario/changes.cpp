@@ -26,7 +26,11 @@ std::optional<std::string> first_change(const Values& before, const Values& now,
   const auto shown = [](const std::string& text) {
     return text.empty() ? "not set" : text.size() > 60 ? text.substr(0, 57) + "..." : text;
   };
-  for (const std::string& key : known_keys()) {
+  std::vector<std::string> keys;
+  for (const Values* values : {&before, &now}) {
+    for (const auto& entry : *values) keys.push_back(entry.first);
+  }
+  for (const std::string& key : in_order(keys)) {
     if (key == "checkpoint.interval" || key == "output.max_gigabytes" ||
         text_of(before, key) == text_of(now, key))
       continue;

@@ -6,12 +6,9 @@
 #include "model/steering.hpp"
 #include "sections.hpp"
 #include "sweepsim/model/law.hpp"
-#include "theory/stability.hpp"
 
 namespace sweepsim::scenario {
 namespace {
-
-constexpr std::int64_t max_delay_steps = 10'000;
 
 void read_rates(Settings& settings, model::Problem& problem) {
   settings.require("agents.sweep_rate", "6 (the work that an agent does in a unit of time)");
@@ -114,72 +111,13 @@ void read_faults(Settings& settings, model::Problem& problem) {
   if (settings.has("faults.rate_agent") || settings.has("faults.rate_time") || settings.has("faults.rate")) {
     settings.require("faults.rate_agent", "1 (whose rate changes, from 1)");
     settings.require("faults.rate_time", "0.5 (when the rate changes)");
-    settings.require("faults.rate", "3 (the new rate)");
+    settings.require("faults.rate", "3 (the new rate, or 0 for a lost agent)");
     faults.rate_agent = settings.whole("faults.rate_agent", 1, problem.agents) - 1;
     faults.rate_time = settings.real("faults.rate_time", Sign::not_negative);
-    faults.rate = settings.real("faults.rate", Sign::positive);
-  }
-}
-
-void read_solver(Settings& settings, const model::LawSpec& law, Scenario& scenario) {
-  model::Problem& problem = scenario.problem;
-  const std::string method = settings.choice("solver.method", {"rk4", "euler"}, "rk4");
-  problem.method = method == "euler" ? model::Method::euler : model::Method::rk4;
-  bool given = settings.has("solver.step");
-  problem.step = settings.real("solver.step", Sign::positive, given ? 0 : theory::accurate_step(problem));
-  if (law.own_step && problem.step > law.own_step(problem)) {
-    given = false;
-    problem.step = law.own_step(problem);
-    settings.record("solver.step", {problem.step});
-  }
-  if (!given) scenario.chosen_keys.emplace_back("solver.step");
-  const double steps = problem.partition_time() / problem.step;
-  if (!(steps <= double(max_steps))) {
-    settings.fail("solver.step",
-                  fmt::format("a step of {:.3g} makes {:.3g} steps, and the limit is {:.0e}; {}",
-                              problem.step, steps, double(max_steps),
-                              given          ? "take a longer step"
-                              : law.own_step ? "lower partition.steps_per_agent or agents.count"
-                                             : "lower partition.gain or agents.count"));
-  }
-  if (const double limit = theory::stable_step(problem); problem.step > limit * (1 - 1e-12)) {
-    scenario.warnings.push_back(settings.about(
-        "solver.step",
-        fmt::format("{} is unstable: {} needs a step below {:.3g} here. Leave the key out to have one chosen",
-                    problem.step, method, limit)));
-  }
-  if (law.sweeps_by_stripes && problem.stripes > model::TimeGrid(problem).steps()) {
-    settings.fail("partition.stripes",
-                  "there are more stripes than steps; use fewer, or a shorter solver.step");
-  }
-  const double delay_steps = problem.faults.delay / problem.step;
-  if (delay_steps > max_delay_steps) {
-    settings.fail(
-        "faults.delay",
-        fmt::format("that is {:.0f} steps, and the limit is {}; shorten it, or lengthen solver.step",
-                    delay_steps, max_delay_steps));
-  }
-  if (delay_steps > 0 && std::abs(std::round(delay_steps) - delay_steps) > 0.1 * delay_steps) {
-    scenario.warnings.push_back(settings.about(
-        "faults.delay", fmt::format("rounded to {:.0f} steps of {:.3g}; shorten solver.step to resolve it",
-                                    std::round(delay_steps), problem.step)));
-  }
-}
-
-void read_tolerance(Settings& settings, model::Problem& problem) {
-  problem.tolerance = settings.real("solver.tolerance", Sign::positive, field::tolerance::usual);
-  if (problem.tolerance < field::tolerance::least || problem.tolerance > field::tolerance::most) {
-    settings.fail("solver.tolerance",
-                  fmt::format("{} is out of range; give the integrals' relative accuracy, from {} to {}",
-                              problem.tolerance, field::tolerance::least, field::tolerance::most));
-  }
-  if (const double pieces = field::pieces_a_step(problem.terrain, model::usage_of(problem, 1));
-      pieces > field::tolerance::most_pieces) {
-    settings.fail(
-        "workload.density",
-        fmt::format("it is too fine to integrate: an agent would meet about {:.0e} waves or edges in "
-                    "each step, and the limit is {:.0e}; replace the finest term by its mean",
-                    pieces, field::tolerance::most_pieces));
+    faults.rate = settings.real("faults.rate", Sign::not_negative);
+    if (faults.rate > 0) faults.rate = settings.real("faults.rate", Sign::positive);
+    if (faults.rate == 0 && problem.agents == 1)
+      settings.fail("faults.rate", "0 stops the only agent, so the work would never end; add an agent");
   }
 }
 
@@ -208,8 +146,10 @@ Scenario parse_scenario(const std::string& text, const std::filesystem::path& pa
   settings.set_agent_count(problem.agents);
 
   const bool from_files = settings.has("region.file") || settings.has("workload.file");
-  problem.law = settings.choice("partition.law", model::law_names(),
-                                (from_files ? model::robust_law() : model::papers_law()).name);
+  const model::LawSpec& usual = !settings.names_under("law.").empty() ? model::written_law()
+                                : from_files                          ? model::robust_law()
+                                                                      : model::papers_law();
+  problem.law = settings.choice("partition.law", model::law_names(), usual.name);
   const model::LawSpec& law = model::law_spec(problem.law);
   const bool is_polygon = from_files && !settings.has("region.left");
   problem.terrain.region.follow_walls =
@@ -225,8 +165,8 @@ Scenario parse_scenario(const std::string& text, const std::filesystem::path& pa
   read_starts(settings, problem);
   read_motion(settings, law, problem);
   read_faults(settings, problem);
+  if (law.is_written_in_formulas) read_law(settings, scenario);
   read_solver(settings, law, scenario);
-  read_tolerance(settings, problem);
   read_output(settings, scenario);
   for (const char* key : {"partition.speed", "output.frames"}) {
     if (!settings.has(key)) scenario.chosen_keys.emplace_back(key);

@@ -44,9 +44,15 @@ struct ReadOptions {
 Scenario parse_scenario(const std::string& text, const std::filesystem::path& path,
                         const ReadOptions& options = {});
 
-/// All keys, in the order of the resolved text.
-const std::vector<std::string>& known_keys();
-/// Throws if the entry's key is not among them, and suggests the nearest.
+/// Keys under these two end in names of the user's own.
+inline constexpr const char* parameter_table = "law.parameters.";
+inline constexpr const char* state_table = "law.state.";
+
+/// Known keys in the order of the resolved text, without repeats.
+std::vector<std::string> in_order(std::vector<std::string> keys);
+/// How long the key is with which `text` begins, if more parts follow it.
+std::size_t key_length(const std::string& text);
+/// Throws if the entry's key is not known, and suggests the nearest.
 void require_known_key(const Entry& entry);
 
 /// The cause and cure of a density that is negative or not finite.

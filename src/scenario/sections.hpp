@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/steering.hpp"
 #include "settings.hpp"
 
 namespace sweepsim::scenario {
@@ -9,5 +10,11 @@ void read_terrain(Settings& settings, const Importer& importer, Scenario& scenar
 
 /// The part of that which needs `sweepsim-geo`. Formula walls, if any, are already in the terrain.
 void import_field(Settings& settings, const Importer& importer, Scenario& scenario);
+
+/// Reads `[law]`, once the ground, the team and its motion are known.
+void read_law(Settings& settings, Scenario& scenario);
+
+/// Reads `[solver]`, and chooses the step if need be. It comes after all that the step depends on.
+void read_solver(Settings& settings, const model::LawSpec& law, Scenario& scenario);
 
 }  // namespace sweepsim::scenario

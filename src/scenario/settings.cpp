@@ -24,11 +24,20 @@ Settings::Settings(const std::string& text, const std::filesystem::path& path,
     throw InputError(fmt::format("{0}: this is a study, not a scenario; use sweepsim study {0} -o STUDY.h5",
                                  path.string()));
   }
+  for (const Entry& entry : entries) in_file_.insert(entry.key);
   entries.insert(entries.end(), overrides.begin(), overrides.end());
   for (Entry& entry : entries) {
     require_known_key(entry);
     entries_[entry.key] = std::move(entry);
   }
+}
+
+std::vector<std::string> Settings::names_under(const std::string& table) const {
+  std::vector<std::string> names;
+  for (const auto& [key, entry] : entries_) {
+    if (key.starts_with(table)) names.push_back(key.substr(table.size()));
+  }
+  return names;
 }
 
 std::string Settings::about(const std::string& key, const std::string& remark) const {
@@ -53,9 +62,9 @@ void Settings::forbid(std::initializer_list<const char*> keys, const std::string
 }
 
 field::Formula Settings::parse(const std::string& key, const std::string& text,
-                               field::Variables variables) const {
+                               field::Vocabulary& vocabulary) const {
   try {
-    return field::parse_formula(text, variables, n_);
+    return field::parse_formula(text, vocabulary, n_);
   } catch (const InputError& error) {
     fail(key, error.what());
   }
@@ -68,7 +77,8 @@ double Settings::number(const std::string& key, const Value& given, Sign sign) c
   } else if (const auto* real = std::get_if<double>(&given.data)) {
     result = *real;
   } else if (const auto* text = std::get_if<std::string>(&given.data)) {
-    result = parse(key, *text, field::Variables::none)(0, 0);
+    field::Vocabulary nothing;
+    result = parse(key, *text, nothing)(0, 0);
   } else {
     fail(key, fmt::format("{} is not a number; give one, or a formula in n", shown(given)));
   }
@@ -155,8 +165,14 @@ std::filesystem::path Settings::file(const std::string& key, const Importer& imp
 
 field::Formula Settings::formula(const std::string& key, field::Variables variables,
                                  std::optional<double> fallback) {
+  field::Vocabulary vocabulary = field::vocabulary_of(variables);
+  return formula(key, vocabulary, fallback);
+}
+
+field::Formula Settings::formula(const std::string& key, field::Vocabulary& vocabulary,
+                                 std::optional<double> fallback) {
   if (has(key) && std::holds_alternative<std::string>(value(key).data))
-    return parse(key, text(key), variables);
+    return parse(key, text(key), vocabulary);
   return real(key, Sign::any, fallback);
 }
 
@@ -186,15 +202,15 @@ bool Settings::is_word(const std::string& key, const std::string& word) {
 std::string Settings::resolved() const {
   std::string text;
   std::string section;
-  for (const std::string& key : known_keys()) {
-    const auto found = resolved_.find(key);
-    if (found == resolved_.end()) continue;
+  std::vector<std::string> keys;
+  for (const auto& entry : resolved_) keys.push_back(entry.first);
+  for (const std::string& key : in_order(keys)) {
     const std::size_t dot = key.find('.');
     if (key.substr(0, dot) != section) {
       section = key.substr(0, dot);
       text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", section);
     }
-    text += fmt::format("{} = {}\n", key.substr(dot + 1), found->second);
+    text += fmt::format("{} = {}\n", key.substr(dot + 1), resolved_.at(key));
   }
   return text;
 }

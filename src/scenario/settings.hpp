@@ -19,6 +19,10 @@ class Settings {
   void set_agent_count(std::int64_t agents) { n_ = double(agents); }
 
   [[nodiscard]] bool has(const std::string& key) const { return entries_.contains(key); }
+  /// Whether the file itself has the key, whatever overrides it.
+  [[nodiscard]] bool is_in_file(const std::string& key) const { return in_file_.contains(key); }
+  /// What follows `table`, which ends in a dot, in each key that begins so.
+  [[nodiscard]] std::vector<std::string> names_under(const std::string& table) const;
   /// Fails with `example` as the cure if the key is absent.
   void require(const std::string& key, const std::string& example) const;
   /// Fails with `why` if any of the keys is present.
@@ -38,6 +42,8 @@ class Settings {
   std::filesystem::path file(const std::string& key, const Importer& importer);
   field::Formula formula(const std::string& key, field::Variables variables,
                          std::optional<double> fallback = {});
+  field::Formula formula(const std::string& key, field::Vocabulary& vocabulary,
+                         std::optional<double> fallback = {});
   /// A list's items, or a lone number as one item.
   std::vector<double> reals(const std::string& key, Sign sign);
   [[nodiscard]] bool is_list(const std::string& key) const;
@@ -51,10 +57,11 @@ class Settings {
   [[nodiscard]] const Value& value(const std::string& key) const { return entries_.at(key).value; }
   [[nodiscard]] double number(const std::string& key, const Value& given, Sign sign) const;
   [[nodiscard]] field::Formula parse(const std::string& key, const std::string& text,
-                                     field::Variables variables) const;
+                                     field::Vocabulary& vocabulary) const;
 
   std::filesystem::path path_;
   std::map<std::string, Entry> entries_;
+  std::set<std::string> in_file_;
   std::map<std::string, std::string> resolved_;
   double n_ = std::numeric_limits<double>::quiet_NaN();
 };

@@ -127,9 +127,7 @@ std::vector<Entry> read_levels(const std::vector<Entry>& entries) {
   std::vector<Entry> keys;
   std::map<std::string, std::map<std::string, Value>> ranges;
   for (Entry entry : entries) {
-    const bool is_part = std::ranges::count(entry.key, '.') >= 2;
-    if (is_part) {
-      const std::size_t dot = entry.key.find('.', entry.key.find('.') + 1);
+    if (const std::size_t dot = key_length(entry.key); dot != std::string::npos) {
       auto& parts = ranges[entry.key.substr(0, dot)];
       parts[entry.key.substr(dot + 1)] = entry.value;
       if (parts.size() > 1) continue;

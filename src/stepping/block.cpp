@@ -16,7 +16,7 @@ Tiling::Tiling(const model::Problem& problem, std::int64_t smallest_block) {
 }
 
 Block::Block(const model::Problem& problem, model::AgentRange agents, std::int64_t smallest_block,
-             Neighbours& neighbours)
+             Neighbours& neighbours, std::optional<std::int64_t> step)
     : problem_(problem),
       agents_(agents),
       neighbours_(neighbours),
@@ -26,10 +26,12 @@ Block::Block(const model::Problem& problem, model::AgentRange agents, std::int64
       marked_(Eigen::ArrayXXd::Zero(state_.rows(), state_.cols())),
       parcels_(Eigen::ArrayXXd::Zero(margin_, 4 * state_.cols())),
       overwritten_(tiling_.halo, state_.cols()),
+      sums_(model::law_spec(problem.law).declare(problem).sums, std::size_t(agents.count)),
       tile_(std::make_unique<Tile>(
-          problem, std::size_t(std::min(agents.count, tiling_.agents) + 2 * tiling_.halo),
-          tiling_.halo == 0 && agents.count < problem.agents ? &neighbours : nullptr)) {
-  for (std::int64_t first = agents.first; first < agents.end(); first += tiling_.agents)
+          problem, std::size_t(std::clamp<std::int64_t>(agents.count, 1, tiling_.agents) + 2 * tiling_.halo),
+          tiling_.halo == 0 && agents.count < problem.agents ? &neighbours : nullptr)),
+      step_(step.value_or(0)) {
+  for (std::int64_t first = agents.first; first < agents.end() && !step; first += tiling_.agents)
     tile_->start(tile_at(first), rows(state_, first, tile_at(first).count + 1));
 }
 
@@ -66,8 +68,9 @@ void Block::advance(std::int64_t end, std::span<const Sample> samples, const Int
     // After an early end nothing counts any more, but the neighbours must not be left waiting.
     const bool is_idle = early_end_ || was_interrupted_ || ground().bad_density();
     if (tiling_.halo > 0) exchange_margins();
-    if (!tile_->sums().empty()) add_up_sums(is_idle);
-    if (is_idle) {
+    if (sums_.rounds() > 0) {
+      step_with_sums(samples.first(due), interrupt, is_idle);
+    } else if (is_idle) {
       idle(next - step_);
     } else {
       step_tiles(next, samples.first(due), interrupt);
@@ -92,16 +95,33 @@ void Block::exchange_margins() {
   if (agents_.end() < problem_.agents) state_.bottomRows(margin_) = parcel(3);
 }
 
-void Block::add_up_sums(bool is_idle) {
-  tile_->sums().begin_first_pass();
-  for (std::int64_t first = agents_.first; first < agents_.end() && !is_idle; first += tiling_.agents) {
-    tile_->load(tile_at(first), tile_at(first), step_, rows(state_, first, tile_at(first).count + 1));
-    tile_->add_to_sums(step_);
+void Block::step_with_sums(std::span<const Sample> samples, const Interrupt& interrupt, bool is_idle) {
+  const model::TimeGrid grid(problem_);
+  add_up_sums({grid, step_}, 0, is_idle);
+  const int parts = tile_->law().parts(sums_.in_hand().of_all);
+  for (int k = 0; k < parts; ++k) {
+    const model::Step part(grid, step_, k, parts);
+    is_idle = is_idle || was_interrupted_;
+    for (int round = parts == 1 ? 1 : 0; round < sums_.rounds(); ++round) add_up_sums(part, round, is_idle);
+    if (!is_idle) step_tiles(step_ + 1, samples.first(k + 1 == parts ? samples.size() : 0), interrupt, &part);
   }
-  tile_->sums().begin_second_pass(neighbours_);
 }
 
-void Block::step_tiles(std::int64_t end, std::span<const Sample> samples, const Interrupt& interrupt) {
+void Block::add_up_sums(const model::Step& step, int round, bool is_idle) {
+  sums_.begin_round(round);
+  for (std::int64_t first = agents_.first; first < agents_.end() && !is_idle; first += tiling_.agents) {
+    const model::AgentRange owned = tile_at(first);
+    tile_->load_state(owned, owned, step_, rows(state_, first, owned.count + 1));
+    tile_->contribute(step, sums_.in_hand(),
+                      sums_.terms(std::size_t(first - agents_.first), std::size_t(owned.count)));
+    sums_.add();
+  }
+  sums_.end_round(neighbours_);
+}
+
+void Block::step_tiles(std::int64_t end, std::span<const Sample> samples, const Interrupt& interrupt,
+                       const model::Step* part) {
+  if (agents_.count == 0) return;
   const bool in_place = !std::exchange(state_is_marked_, false);
   if (!in_place) state_.swap(marked_);
   Eigen::ArrayXXd& source = in_place ? state_ : marked_;
@@ -114,10 +134,11 @@ void Block::step_tiles(std::int64_t end, std::span<const Sample> samples, const 
     tile_->load(loaded, owned, step_, rows(source, loaded.first, loaded.count + 1));
     if (halo_is_overwritten) overwritten_.swap(rows(state_, first - halo, halo));
 
+    sums_.tell(std::size_t(first - agents_.first), std::size_t(owned.count), tile_->heard());
     auto sample = samples.begin();
     for (std::int64_t step = step_; step < end; ++step) {
-      if (const model::EarlyEnd found = tile_->take_step(step); found && found.precedes(early_end_))
-        early_end_ = found;
+      const model::EarlyEnd found = part != nullptr ? tile_->take_step(*part) : tile_->take_step(step);
+      if (found && found.precedes(early_end_)) early_end_ = found;
       for (; sample != samples.end() && sample->step == step + 1; ++sample)
         tile_->copy_to(*sample, first - agents_.first);
       const double done = double((first - agents_.first) * (end - step_) + owned.count * (step + 1 - step_)) /

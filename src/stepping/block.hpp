@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 
+#include "chain_sums.hpp"
 #include "model/sweep.hpp"
 #include "neighbours.hpp"
 #include "state.hpp"
@@ -32,10 +33,10 @@ struct Tiling {
 /// The agents of one rank. Their bits do not depend on how the team is divided into blocks.
 class Block {
  public:
-  /// Sets up the state at t = 0. All blocks must be given the same `smallest_block`. `problem` and
-  /// `neighbours` must outlive this.
+  /// Sets up the state at t = 0, or leaves that at a later `step` to the caller. All blocks must be given the
+  /// same `smallest_block`. `problem` and `neighbours` must outlive this.
   Block(const model::Problem& problem, model::AgentRange agents, std::int64_t smallest_block,
-        Neighbours& neighbours);
+        Neighbours& neighbours, std::optional<std::int64_t> step = {});
   Block(const Block&) = delete;
   Block& operator=(const Block&) = delete;
   ~Block();
@@ -67,8 +68,11 @@ class Block {
 
  private:
   void exchange_margins();
-  void add_up_sums(bool is_idle);
-  void step_tiles(std::int64_t end, std::span<const Sample> samples, const Interrupt& interrupt);
+  void step_with_sums(std::span<const Sample> samples, const Interrupt& interrupt, bool is_idle);
+  void add_up_sums(const model::Step& step, int round, bool is_idle);
+  /// Up to `end`, or through one `part` of a step.
+  void step_tiles(std::int64_t end, std::span<const Sample> samples, const Interrupt& interrupt,
+                  const model::Step* part = nullptr);
   void idle(std::int64_t steps);
   [[nodiscard]] model::AgentRange tile_at(std::int64_t first) const {
     return {first, std::min(tiling_.agents, agents_.end() - first)};
@@ -84,6 +88,7 @@ class Block {
   std::int64_t margin_;
   Eigen::ArrayXXd state_, marked_, parcels_;
   Eigen::ArrayXXd overwritten_;  // the next tile's left halo, as it was before the last tile was stored
+  ChainSums sums_;
   std::unique_ptr<Tile> tile_;
   std::int64_t step_ = 0;
   std::int64_t marked_step_ = 0;

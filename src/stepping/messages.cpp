@@ -40,7 +40,7 @@ void Messages::receive(std::int64_t first_agent, const model::Stage& stage, mode
     left_[k] = with_neighbours.first(with_neighbours.size() - 1);
     right_[k] = with_neighbours.subspan(1);
   }
-  if (faults_) faults_->disturb(first_agent, stage, memory, left_[0], right_[0]);
+  if (faults_) faults_->disturb(first_agent, stage, memory, left_, right_);
   heard.left = left_;
   heard.right = right_;
 }

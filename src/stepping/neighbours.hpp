@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 namespace sweepsim::stepping {
@@ -23,6 +24,18 @@ class Neighbours {
                 std::size_t count) {
     start_exchange(to_left, to_right, from_left, from_right, count);
     finish_exchange();
+  }
+};
+
+/// For a block that is the whole team.
+class Alone final : public Neighbours {
+ public:
+  void start_exchange(const double* /*to_left*/, const double* /*to_right*/, double* /*from_left*/,
+                      double* /*from_right*/, std::size_t /*count*/) override {}
+  void finish_exchange() override {}
+  void pass_along(std::span<double> sums, std::span<double> totals) override {
+    std::ranges::copy(sums, totals.begin());
+    std::ranges::fill(sums, 0);
   }
 };
 

@@ -61,6 +61,8 @@ enum Column : int {
 };
 
 std::int64_t state_columns(const model::Problem& problem);
+/// Where the `count` columns of a checkpoint of release 0.1.0 belong. Its links kept one number of a message.
+std::vector<std::int64_t> first_release_columns(const model::Problem& problem, std::int64_t count);
 
 /// Where to copy the state once `step` steps are done: `count + 1` positions, and `count` of the others.
 struct Sample {

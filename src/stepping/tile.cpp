@@ -12,8 +12,7 @@ constexpr std::size_t fewest_to_fuse = 64;
 
 }  // namespace
 
-model::EarlyEnd Tile::take_step(std::int64_t index) {
-  const model::Step step(grid_, index);
+model::EarlyEnd Tile::take_step(const model::Step& step) {
   if (cap_) cap_->begin_step(step, now_.position);
   model::EarlyEnd end;
   if (!model::take_step(*this, step))
@@ -72,18 +71,11 @@ void Tile::tell(const model::Stage& stage) {
   messages_.send();
 }
 
-void Tile::hear(const model::Stage& stage) {
-  messages_.receive(agents_.first, stage, link_memory_, heard_);
-  if (sums_.empty()) return;
-  law_->contribute(row_, stage, sums_.terms(row_.agents()));
-  sums_.add(heard_);
-}
+void Tile::hear(const model::Stage& stage) { messages_.receive(agents_.first, stage, link_memory_, heard_); }
 
-void Tile::add_to_sums(std::int64_t index) {
-  const model::Step step(grid_, index);
+void Tile::contribute(const model::Step& step, const model::Sums& sums, model::Arrays terms) {
   const model::Stage start = stage(step, 0, step.start);
-  sense(start);
-  hear(start);
+  law_->contribute(row_, start, sums, terms);
 }
 
 void Tile::steer(const model::Stage& stage) {

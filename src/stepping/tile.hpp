@@ -3,7 +3,6 @@
 #include <Eigen/Core>
 #include <optional>
 
-#include "chain_sums.hpp"
 #include "fused_kernels.hpp"
 #include "integrators.hpp"
 #include "messages.hpp"
@@ -27,14 +26,19 @@ class Tile {
   void start(model::AgentRange agents, Rows rows);
   /// Takes up `agents` at the start of `step`. Those that are not `owned` are the halo.
   void load(model::AgentRange agents, model::AgentRange owned, std::int64_t step, Rows rows);
+  /// Likewise, but not yet ready to sense.
+  void load_state(model::AgentRange agents, model::AgentRange owned, std::int64_t step, Rows rows);
   /// These two copy out the owned agents.
   void store(Rows rows) const;
   void copy_to(const Sample& sample, std::int64_t offset) const;
 
   /// Returns the earliest collision or overflow among the owned agents.
-  model::EarlyEnd take_step(std::int64_t index);
-  /// The first pass of a law with sums along the chain.
-  void add_to_sums(std::int64_t index);
+  model::EarlyEnd take_step(const model::Step& step);
+  model::EarlyEnd take_step(std::int64_t index) { return take_step({grid_, index}); }
+  /// For a law with sums along the chain: a pass that adds to them, and what the bars know for the next step.
+  void contribute(const model::Step& step, const model::Sums& sums, model::Arrays terms);
+  model::Heard& heard() { return heard_; }
+  [[nodiscard]] const model::Steering& law() const { return *law_; }
 
   // The phases of the algorithm.
   [[nodiscard]] bool reports_what_it_senses() const { return declared_.reports_what_it_senses; }
@@ -56,7 +60,6 @@ class Tile {
   void coast(const model::Stage& stage, const Weights& weights);
 
   Messages& messages() { return messages_; }
-  ChainSums& sums() { return sums_; }
   [[nodiscard]] const field::Sensor& ground() const { return *ground_; }
   void time_integrals(double& seconds) { integral_seconds_ = &seconds; }
 
@@ -87,7 +90,6 @@ class Tile {
   std::unique_ptr<model::Steering> law_;
   Integrator integrator_;
   Messages messages_;
-  ChainSums sums_;
   Walls walls_;
   model::Paces paces_;
   std::optional<model::SpeedCap> cap_;

@@ -8,7 +8,18 @@ namespace sweepsim::stepping {
 std::int64_t state_columns(const model::Problem& problem) {
   const model::Declaration declared = model::law_spec(problem.law).declare(problem);
   return first_law_column + std::ssize(declared.state) + std::ssize(declared.memory) +
-         model::FaultyLinks::memory(problem);
+         model::FaultyLinks::memory(problem, declared);
+}
+
+std::vector<std::int64_t> first_release_columns(const model::Problem& problem, std::int64_t count) {
+  const std::int64_t links = model::FaultyLinks::memory_a_number(problem);
+  const std::int64_t first_link =
+      state_columns(problem) -
+      model::FaultyLinks::memory(problem, model::law_spec(problem.law).declare(problem));
+  std::vector<std::int64_t> columns;
+  for (std::int64_t k = 0; k < std::min(count - links, first_link); ++k) columns.push_back(k);
+  for (std::int64_t k = 0; k < links; ++k) columns.push_back(first_link + k);
+  return columns;
 }
 
 Tile::Tile(const model::Problem& problem, std::size_t max_agents, Neighbours* neighbours)
@@ -20,7 +31,6 @@ Tile::Tile(const model::Problem& problem, std::size_t max_agents, Neighbours* ne
       law_(model::law_spec(problem.law).make(problem)),
       integrator_(integrator_for(problem, ground_->always_rough())),
       messages_(problem, declared_.sends, max_agents, neighbours),
-      sums_(declared_.sums, max_agents),
       walls_(problem.terrain.region),
       paces_(problem, max_agents),
       rough_strips_(*ground_, problem.bar_length, max_agents),
@@ -36,7 +46,7 @@ Tile::Tile(const model::Problem& problem, std::size_t max_agents, Neighbours* ne
       lag_(workspace_.take()),
       law_rates_(workspace_.take(declared_.state.size())),
       law_memory_(workspace_.take(declared_.memory.size())),
-      link_memory_(workspace_.take(std::size_t(model::FaultyLinks::memory(problem)))),
+      link_memory_(workspace_.take(std::size_t(model::FaultyLinks::memory(problem, declared_)))),
       law_state_(declared_.state.size()),
       may_fuse_(declared_.steers_blind && declared_.state.empty() && !problem.terrain.map),
       fuses_steering_(declared_.plain_gain && neighbours == nullptr && !problem.faults.touch_messages() &&
@@ -83,7 +93,7 @@ void Tile::start(model::AgentRange agents, Rows rows) {
   std::ranges::copy(now_.workload, &rows(0, workload_column));
 }
 
-void Tile::load(model::AgentRange agents, model::AgentRange owned, std::int64_t step, Rows rows) {
+void Tile::load_state(model::AgentRange agents, model::AgentRange owned, std::int64_t step, Rows rows) {
   assert(rows.rows() == agents.count + 1 && owned.first >= agents.first && owned.end() <= agents.end());
   select(agents);
   owned_ = owned;
@@ -97,6 +107,10 @@ void Tile::load(model::AgentRange agents, model::AgentRange owned, std::int64_t 
   row_.rate_right = {row_.rate.data(), row_.bars()};
   has_readings_ = false;
   rough_strips_.forget();
+}
+
+void Tile::load(model::AgentRange agents, model::AgentRange owned, std::int64_t step, Rows rows) {
+  load_state(agents, owned, step, rows);
   const std::int64_t first = step / window_steps_ * window_steps_;
   const field::Interval window{grid_.height(grid_.time(first)),
                                grid_.height(grid_.time(first + window_steps_))};

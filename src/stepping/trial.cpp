@@ -5,6 +5,7 @@
 
 #include "base/stopwatch.hpp"
 #include "block.hpp"
+#include "model/loss.hpp"
 #include "tile.hpp"
 
 namespace sweepsim::stepping {
@@ -75,8 +76,7 @@ class Trial {
       tile_.take_step(step++);
     } while (step < std::min(steps_, from + window_) && watch.seconds() < trial_seconds / 4);
     tile_.store(sampled.rows);
-    // Sums along the chain take a first pass over the tiles.
-    return (tile_.sums().empty() ? 1 : 1.5) * watch.seconds() / double(step - from);
+    return watch.seconds() / double(step - from);
   }
 
   const model::Problem& problem_;
@@ -91,9 +91,43 @@ class Trial {
   Tile tile_;
 };
 
+/// A law with sums cannot step a part of the team, so smaller teams take a stretch of steps here and there.
+double seconds_with_sums(model::Problem problem, std::int64_t block) {
+  const std::int64_t steps = model::TimeGrid(problem).steps();
+  const std::int64_t team = problem.agents;
+  const auto seconds_a_step = [&](std::int64_t agents) {
+    problem.agents = agents;
+    if (agents < team) {
+      problem.rates = {problem.rates[0]};
+      problem.start.clear();
+      problem.faults.rate_agent = -1;
+    }
+    Alone alone;
+    Block small(problem, {0, agents}, agents, alone);
+    const Stopwatch watch;
+    const std::int64_t stride = std::max<std::int64_t>(1, steps / 100);
+    std::int64_t taken = 0;
+    for (std::int64_t step = 0; step < steps && watch.seconds() < 4 * trial_seconds;
+         step += stride, ++taken) {
+      small.resume_at(step);
+      small.advance(step + 1, {});
+    }
+    return watch.seconds() / double(taken);
+  };
+  constexpr std::int64_t sampled = 8192;
+  if (team <= sampled) return seconds_a_step(team) * double(steps) * double(block) / double(team);
+  const double fewer = seconds_a_step(sampled / 2);
+  const double more = seconds_a_step(sampled);
+  const double an_agent = std::clamp(2 * (more - fewer), more / 4, more) / sampled;
+  return (more + an_agent * double(team - sampled)) * double(steps) * double(block) / double(team);
+}
+
 }  // namespace
 
 double estimate_seconds(const model::Problem& problem, std::int64_t block) {
+  if (problem.faults.lose_an_agent())
+    return estimate_seconds(model::survivors_of(problem), std::min(block, problem.agents - 1));
+  if (!model::law_spec(problem.law).declare(problem).sums.empty()) return seconds_with_sums(problem, block);
   Trial trial(problem, block);
   const std::int64_t steps = model::TimeGrid(problem).steps();
   const std::int64_t window = model::window_steps(problem);

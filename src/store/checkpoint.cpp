@@ -43,7 +43,9 @@ std::uint64_t hash_of(const CheckpointHeader& header) {
   std::uint64_t hash = hash_bytes(header.fingerprint, hash_bytes(header.scenario));
   for (const std::int64_t value : {header.bookmark.agents, header.bookmark.step, header.bookmark.frames})
     hash = mix_bits(hash + value);
-  for (const double value : header.stripe_starts) hash = mix_bits(hash + std::bit_cast<std::uint64_t>(value));
+  for (const auto* values : {&header.stripe_starts, &header.handover}) {
+    for (const double value : *values) hash = mix_bits(hash + std::bit_cast<std::uint64_t>(value));
+  }
   return hash;
 }
 
@@ -81,6 +83,7 @@ void write_structure(const std::filesystem::path& path, const CheckpointHeader& 
   draft.set("frames", bookmark.frames);
   draft.set("wall_seconds", bookmark.wall_seconds);
   draft.put_axis("stripe_start", "when each stripe's sweep may begin", header.stripe_starts);
+  if (!header.handover.empty()) draft.put_axis("handover", "what a lost agent left", header.handover);
   draft.add_bare(values.name, "one row for each array of the state, by boundary", values.shape);
   draft.save(Descriptor::create(path));
 }
@@ -150,6 +153,7 @@ std::optional<Checkpoint> open_checkpoint(const std::filesystem::path& path) {
                                         .frames = std::int64_t(file.number("frames")),
                                         .wall_seconds = file.number("wall_seconds")},
                            .stripe_starts = file.read_all("stripe_start")}};
+    if (file.has("handover")) checkpoint.header.handover = file.read_all("handover");
     Bookmark& bookmark = checkpoint.header.bookmark;
     if (file.attribute("frames_checksum"))
       bookmark.frames_checksum = hexadecimal(file.text("frames_checksum"));
@@ -169,6 +173,7 @@ void share(parallel::Communicator& comm, Checkpoint& checkpoint) {
   checkpoint.path = parallel::from_root(comm, [&] { return checkpoint.path.string(); });
   parallel::share(comm, checkpoint.header.bookmark);
   parallel::share(comm, checkpoint.header.stripe_starts);
+  parallel::share(comm, checkpoint.header.handover);
   parallel::share(comm, checkpoint.state);
 }
 
@@ -204,7 +209,7 @@ void read_state(const Checkpoint& checkpoint, const StateArrays& state, parallel
   std::vector<double> from_left(state.size());
   std::vector<double> from_right(state.size());
   std::ranges::transform(state, firsts.begin(), [](const double* row) { return row[0]; });
-  comm.exchange(firsts.data(), firsts.data(), from_left.data(), from_right.data(), state.size());
+  comm.neighbours().exchange(firsts.data(), firsts.data(), from_left.data(), from_right.data(), state.size());
   for (std::size_t row = 0; row < state.size() && comm.rank() + 1 < comm.size(); ++row)
     state[row][last] = from_right[row];
 }

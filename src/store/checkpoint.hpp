@@ -24,6 +24,7 @@ struct CheckpointHeader {
   std::string fingerprint;
   Bookmark bookmark;
   std::vector<double> stripe_starts;
+  std::vector<double> handover;  ///< once an agent is lost: its unswept work, and its strip's two ends
 };
 
 /// A checkpoint on the disk.

@@ -75,7 +75,7 @@ void add_map(File& file, const field::FieldMap& map) {
 double result_bytes(const scenario::Scenario& scenario, std::size_t frames) {
   const auto& map = scenario.problem.terrain.map;
   const double ground = map ? 1.4e6 + 48 * double(map->mosaic.edges().size()) : 4e5;
-  return 8 * double(scenario.problem.agents + 1) * (3 * double(frames) + 5) + 32 * double(frames) + ground +
+  return 8 * double(scenario.problem.agents + 1) * (3 * double(frames) + 5) + 40 * double(frames) + ground +
          double(scenario.resolved.size());
 }
 
@@ -89,6 +89,7 @@ Placement::Placement(std::int64_t agents, std::size_t frames) {
                {"time", {frames}},
                {"y", {frames}},
                {"energy", {frames}},
+               {"imbalance", {frames}},
                {"x", {frames, n + 1}},
                {"workload", {frames, n}},
                {"swept", {frames, n}}};
@@ -154,6 +155,9 @@ std::unique_ptr<Draft> draft_run(const std::filesystem::path& path, const scenar
                 agents + 1, Type::whole);
   file.add_dataset("y", "height of the bars' lower ends", {"time"});
   file.add_dataset("energy", "H, the sum of the workloads' squared distances from their mean", {"time"});
+  file.add_dataset("imbalance",
+                   "root of the summed squares of the workloads' distances from their shares by rate",
+                   {"time"});
   file.add_dataset("sweep_rate", "work that each agent does in a unit of time, at the start", {"agent"});
   file.add_dataset("final_workload", "workload when the partition ends; NaN unless the run completed",
                    {"agent"});

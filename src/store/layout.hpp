@@ -12,7 +12,7 @@ namespace sweepsim::store {
 /// Where the values that the ranks write lie in a run's file. Checkpoints rely on these places.
 class Placement {
  public:
-  static constexpr std::array frame_datasets{"time", "y", "energy", "x", "workload", "swept"};
+  static constexpr std::array frame_datasets{"time", "y", "energy", "imbalance", "x", "workload", "swept"};
   static constexpr std::array agent_datasets{"agent", "boundary", "sweep_rate", "final_workload",
                                              "finish_time"};
 

@@ -39,7 +39,12 @@ std::optional<Offsets> find_frames(const std::filesystem::path& output, const Pl
     const File file = File::open(partial_of(output));
     Offsets offsets{};
     for (std::size_t k = 0; k < offsets.size(); ++k) {
-      const char* name = Placement::frame_datasets[k];
+      // That release stored no imbalance. The copy of its neighbour is overwritten.
+      const std::string name = Placement::frame_datasets[k];
+      if (name == "imbalance") {
+        offsets[k] = offsets[k - 1];
+        continue;
+      }
       if (file.shape(name) != placement[name].shape) return std::nullopt;
       offsets[k] = file.offset_of(name);
     }
@@ -75,7 +80,13 @@ std::optional<StoredFrames> migrate_frames(const std::filesystem::path& output, 
       copy.sync();
     });
     copy_extents(partial_of(output), extents, copy_of(output), offsets, comm);
-    parallel::on_root(comm, [&] { replace_file(copy_of(output), partial_of(output), true); });
+    parallel::on_root(comm, [&] {
+      const std::vector<double> unknown(frames, std::numeric_limits<double>::quiet_NaN());
+      const Descriptor copy(copy_of(output), O_WRONLY);
+      copy.write(placement["imbalance"].offset, std::as_bytes(std::span(unknown)));
+      copy.sync();
+      replace_file(copy_of(output), partial_of(output), true);
+    });
   } catch (const IoError&) {
     parallel::on_root(comm, [&] { remove_file(copy_of(output)); });
     throw;

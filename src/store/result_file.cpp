@@ -113,8 +113,10 @@ void ResultFile::append(const Frames& frames) {
   const auto largest_row = std::size_t(parallel::block_of(agents, 0, comm_.size()).count + 1);
   const std::size_t rows_a_call = std::max<std::size_t>(1, values_a_call / largest_row);
   const Slab by_frame{frames_, comm_.is_root() ? frames.count : 0};
-  std::vector<SharedFile::Part> parts{
-      {"time", by_frame, frames.time}, {"y", by_frame, frames.y}, {"energy", by_frame, frames.energy}};
+  std::vector<SharedFile::Part> parts{{"time", by_frame, frames.time},
+                                      {"y", by_frame, frames.y},
+                                      {"energy", by_frame, frames.energy},
+                                      {"imbalance", by_frame, frames.imbalance}};
   for (std::size_t row = 0; row < frames.count; row += rows_a_call) {
     Slab slab{std::size_t(agents_.first), std::size_t(agents_.count), frames_ + row,
               std::min(rows_a_call, frames.count - row), frames.stride};

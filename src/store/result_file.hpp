@@ -21,6 +21,7 @@ struct Frames {
   const double* time = nullptr;
   const double* y = nullptr;
   const double* energy = nullptr;
+  const double* imbalance = nullptr;
   const double* x = nullptr;
   const double* workload = nullptr;
   const double* swept = nullptr;

@@ -53,25 +53,23 @@ File& SharedFile::file() {
 
 void SharedFile::take_part(double bytes, const std::function<void()>& work) {
   const parallel::Waiting waiting(parallel::Waiting::for_disk(bytes));
-  parallel::together(comm_, work);
+  std::optional<parallel::LastWord> last_word;
+  parallel::together(comm_, [&] {
+    try {
+      work();
+    } catch (const IoError& error) {
+      last_word.emplace(error.what());
+      throw;
+    }
+  });
 }
 
 void SharedFile::write(const std::vector<Part>& parts) {
-  double bytes = 0;
-  for (const Part& part : parts) bytes += 8 * double(part.slab.rows * part.slab.columns) * comm_.size();
-  unsynced_bytes_ += bytes;
-  take_part(bytes, [&] {
-    // A rank whose write failed still makes the remaining calls, or the others would wait for it.
-    std::exception_ptr failure;
-    for (const Part& part : parts) {
-      try {
-        file().write(part.dataset, part.slab, part.values);
-      } catch (const IoError&) {
-        if (!failure) failure = std::current_exception();
-      }
-    }
-    if (failure) std::rethrow_exception(failure);
-  });
+  for (const Part& part : parts) {
+    const double bytes = 8 * double(part.slab.rows * part.slab.columns) * comm_.size();
+    unsynced_bytes_ += bytes;
+    take_part(bytes, [&] { file().write(part.dataset, part.slab, part.values); });
+  }
 }
 
 void SharedFile::read(const char* dataset, const Slab& slab, double* values) {

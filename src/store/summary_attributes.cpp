@@ -13,6 +13,7 @@ void for_each_figure(SomeSummary& summary, Visit visit) {
   visit("optimal_time", summary.optimal_time);
   visit("sweep_time", summary.sweep_time);
   visit("time_error", summary.time_error);
+  visit("waiting_time", summary.waiting_time);
   visit("collision_time", summary.collision_time);
   visit("collision_agent", summary.collision_agent);
   visit("end_time", summary.end_time);

@@ -5,21 +5,21 @@
 #include <string>
 
 #include "model/steering.hpp"
+#include "response.hpp"
 
 namespace sweepsim::theory {
 namespace {
 
 /// κ ρ λ for the stiffest mode. A mode's growth rate s solves s² + stiffness (ε s + v) = 0.
 double stiffness(const model::Problem& problem) {
-  if (!model::law_spec(problem.law).takes("gain")) return 0;
+  if (!problem.formulas && !model::law_spec(problem.law).takes("gain")) return 0;
   const field::Terrain& terrain = problem.terrain;
   const auto agents = double(problem.agents);
-  double slowest = std::ranges::min(problem.rates);
-  if (problem.faults.rate_agent >= 0) slowest = std::min(slowest, problem.faults.rate);
-  const double stretch = terrain.region.follow_walls ? terrain.survey.widest / terrain.region.mean_width : 1;
+  const double stretch = greatest_stretch(terrain);
   const double eigenvalue = problem.agents > 1 ? 2 + 2 * std::cos(std::numbers::pi / agents) : 0;
+  if (problem.formulas) return workload_gain(problem) * terrain.survey.density.hi * stretch * eigenvalue;
   return problem.gain * terrain.survey.density.hi * stretch * eigenvalue * problem.total_rate() / agents /
-         slowest;
+         model::slowest_rate(problem);
 }
 
 /// How fast that mode relaxes under a law that compares whole stripes.
@@ -43,6 +43,8 @@ double two_digits(double value) {
 }  // namespace
 
 double stable_step(const model::Problem& problem) {
+  if (problem.formulas && !is_like_the_papers(problem))
+    return (problem.method == model::Method::euler ? 2 : 2.6) / fastest_response(problem);
   if (stiffness(problem) == 0) return field::infinity;
   if (model::law_spec(problem.law).sweeps_by_stripes) return 2 / stripe_rate(problem);
   const std::complex<double> root = fastest_root(problem);

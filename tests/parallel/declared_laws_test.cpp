@@ -10,7 +10,8 @@ constexpr double drift = 1e-4;
 /// Agent i adds i, and each bar moves in proportion to the share that lies to its left.
 class Triangular final : public model::Steering {
  public:
-  void contribute(const model::Row& row, const model::Stage& /*stage*/, model::Arrays terms) override {
+  void contribute(const model::Row& row, const model::Stage& /*stage*/, const model::Sums& /*sums*/,
+                  model::Arrays terms) override {
     for (std::size_t i = 0; i < row.agents(); ++i)
       terms[0][i] = double(row.first_agent + std::int64_t(i) + 1);
   }
@@ -60,9 +61,9 @@ class DeclaredLaws : public World {
 };
 
 TEST_F(DeclaredLaws, SumsPassAlongTheWholeChainInAStep) {
-  expect_moves<Triangular>("triangular", {.sums = {{"number", agents}}}, [](double bar, double time) {
-    return time * bar * (bar + 1) / (agents * (agents + 1));
-  });
+  expect_moves<Triangular>(
+      "triangular", {.sums = {{.name = "number", .largest_term = agents, .is_kept_by_bars = true}}},
+      [](double bar, double time) { return time * bar * (bar + 1) / (agents * (agents + 1)); });
 }
 
 TEST_F(DeclaredLaws, TheIntegratorAdvancesTheirState) {

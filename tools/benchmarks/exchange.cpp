@@ -24,7 +24,7 @@ int main() try {
     const std::int64_t turn = std::min<std::int64_t>(4096, steps - block.step());
     timed(&exchanging, [&] {
       for (std::int64_t k = 0; k < 4 * turn; ++k)
-        comm.exchange(values.data(), &values[1], &values[2], &values[3], 1);
+        comm.neighbours().exchange(values.data(), &values[1], &values[2], &values[3], 1);
     });
     timed(&stepping, [&] { block.advance(block.step() + turn, {}); });
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -22,9 +23,10 @@ struct Faults {
   std::int64_t seed = 0;
   std::int64_t rate_agent = -1;  ///< from 0; -1 if no rate changes
   double rate_time = 0;
-  double rate = 0;
+  double rate = 0;  ///< 0 stops the agent for good
 
   [[nodiscard]] bool touch_messages() const { return noise > 0 || delay > 0 || loss > 0; }
+  [[nodiscard]] bool lose_an_agent() const { return rate_agent >= 0 && rate == 0; }
 };
 
 /// An agent's pace: by time t it can have done `rate * t + credit` of work.
@@ -35,6 +37,8 @@ struct Pace {
 };
 
 enum class Method : std::uint8_t { rk4, euler };
+
+struct FormulaLaw;
 
 /// Everything that decides a run's numbers.
 struct Problem {
@@ -57,10 +61,11 @@ struct Problem {
   Faults faults;
   double tolerance = 1e-8;  ///< of the integrals
   field::Quadrature quadrature = field::Quadrature::fastest;
+  std::shared_ptr<const FormulaLaw> formulas;  ///< the scenario's own law, if it runs
 
   [[nodiscard]] double rate(std::int64_t agent) const { return rates[rates.size() == 1 ? 0 : agent]; }
   [[nodiscard]] Pace pace(std::int64_t agent, double time) const;
-  /// When `agent` can have done `work`, if it never waits.
+  /// When `agent` can have done `work`, if it never waits; at the latest, when it is lost.
   [[nodiscard]] double time_to_do(std::int64_t agent, double work) const;
   /// These three cost O(n) with unequal rates.
   [[nodiscard]] double total_rate() const;

@@ -10,6 +10,8 @@ LawSpec balanced_law();
 LawSpec static_law();
 LawSpec stripes_law();
 LawSpec oracle_law();
+LawSpec relay_law();
+LawSpec custom_law();
 
 /// A law that a program has registered.
 LawSpec plugged_in(const LawInfo& info);

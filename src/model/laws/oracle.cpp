@@ -1,4 +1,5 @@
 #include <numeric>
+#include <utility>
 
 #include "laws.hpp"
 #include "slider.hpp"
@@ -105,19 +106,21 @@ class Oracle final : public Steering {
     const double work_a_rate = total / rate_left_of(problem_.agents, time);
     const double allowance = problem_.tolerance / 100 * total / double(problem_.agents);
     std::size_t k = 0;
+    bool has_panel = false;
     std::optional<Inverse> inverse;
     for (std::size_t i = 0; i < position.size(); ++i) {
       const std::int64_t boundary = first + std::int64_t(i);
       if (boundary == 0 || boundary == problem_.agents) continue;
       const double goal = work_a_rate * rate_left_of(boundary, time);
-      if (!inverse || line.sums[k + 1] < goal) {
+      if (!has_panel || line.sums[k + 1] < goal) {
         const auto ends = line.sums.begin() + 1;
-        k = inverse && line.sums[std::min(k + 2, panels_)] >= goal
+        k = std::exchange(has_panel, true) && line.sums[std::min(k + 2, panels_)] >= goal
                 ? k + 1
                 : std::size_t(std::lower_bound(ends + std::ptrdiff_t(k), line.sums.end() - 1, goal) - ends);
-        inverse.emplace(line.edges, line.sums, k, 10 * allowance + 4 * field::tolerance::rounding * total);
+        if (panels_show_all_)
+          inverse.emplace(line.edges, line.sums, k, 10 * allowance + 4 * field::tolerance::rounding * total);
       }
-      if (panels_show_all_ && inverse->holds()) {
+      if (inverse && inverse->holds()) {
         position[i] = (*inverse)(goal);
       } else {
         slider_.add(i, line.edges[k], line.edges[k + 1], line.sums[k + 1] - line.sums[k],

@@ -78,7 +78,8 @@ LawSpec plugged_in(const LawInfo& info) {
                .own_step = info.own_step,
                .steers_at_every_stage = info.continuous,
                .needs_followed_walls = info.needs_followed_walls,
-               .sweeps_by_stripes = info.sweeps_by_stripes};
+               .sweeps_by_stripes = info.sweeps_by_stripes,
+               .reads_starts = true};
   if (info.needs_gain) spec.parameters.emplace_back("gain");
   if (info.own_step) spec.parameters.emplace_back("steps_per_agent");
   if (info.sweeps_by_stripes) spec.parameters.emplace_back("stripes");

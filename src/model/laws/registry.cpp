@@ -9,21 +9,25 @@ namespace {
 struct Entry {
   LawSpec spec;
   LawInfo info;  ///< as programs outside the library see it
+  bool yields = false;
 };
 
-Entry entry_for(const LawSpec& spec) {
+Entry entry_for(const LawSpec& spec, bool yields = false) {
   return {spec,
           {.name = spec.name,
            .continuous = spec.steers_at_every_stage,
            .needs_gain = spec.takes("gain"),
            .needs_followed_walls = spec.needs_followed_walls,
            .sweeps_by_stripes = spec.sweeps_by_stripes,
-           .own_step = spec.own_step}};
+           .own_step = spec.own_step},
+          yields};
 }
 
 std::deque<Entry>& registry() {
-  static std::deque<Entry> laws{entry_for(dsca_law()), entry_for(balanced_law()), entry_for(static_law()),
-                                entry_for(stripes_law()), entry_for(oracle_law())};
+  static std::deque<Entry> laws{entry_for(dsca_law()),        entry_for(balanced_law()),
+                                entry_for(static_law()),      entry_for(stripes_law()),
+                                entry_for(oracle_law()),      entry_for(relay_law(), true),
+                                entry_for(custom_law(), true)};
   return laws;
 }
 
@@ -37,6 +41,8 @@ const Entry& entry_named(const std::string& name) {
 }  // namespace
 
 void add_law(const LawSpec& law) {
+  // Programs were free to take the names that came after the first release, and theirs still win.
+  std::erase_if(registry(), [&](const Entry& entry) { return entry.yields && entry.spec.name == law.name; });
   if (std::ranges::count(law_names(), law.name) > 0)
     throw std::invalid_argument("a law needs a new name: " + law.name);
   registry().push_back(entry_for(law));
@@ -59,5 +65,6 @@ const LawInfo& law_named(const std::string& name) { return entry_named(name).inf
 const LawSpec& law_spec(const std::string& name) { return entry_named(name).spec; }
 const LawSpec& papers_law() { return law_spec("dsca"); }
 const LawSpec& robust_law() { return law_spec("balanced"); }
+const LawSpec& written_law() { return law_spec("custom"); }
 
 }  // namespace sweepsim::model

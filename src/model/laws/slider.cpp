@@ -20,7 +20,8 @@ double Slider::Search::guess() const {
   return bracket.contains(secant) && (rounds < 4 || rounds % 2 == 1) ? secant : bracket.middle();
 }
 
-void Slider::slide(field::Sensor& ground, double y, double allowance, std::span<double> position) {
+void Slider::slide(field::Sensor& ground, double y, double allowance, std::span<double> position,
+                   double bare) {
   constexpr int max_rounds = 100;
   while (!searches_.empty()) {
     const std::size_t count = searches_.size();
@@ -33,7 +34,8 @@ void Slider::slide(field::Sensor& ground, double y, double allowance, std::span<
     std::size_t kept = 0;
     for (std::size_t k = 0; k < count; ++k) {
       Search& search = searches_[k];
-      search.before_last = std::exchange(search.last, {to_[k], search.last.excess + passed_[k]});
+      search.before_last = std::exchange(
+          search.last, {to_[k], search.last.excess + (passed_[k] + bare * (to_[k] - from_[k]))});
       ((search.last.excess < 0) == (search.short_of.excess < 0) ? search.short_of : search.beyond) =
           search.last;
       position[search.index] = to_[k];

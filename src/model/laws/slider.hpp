@@ -13,8 +13,8 @@ class Slider {
 
   /// Bar `index` starts at `from`. It would pass `all` on its way to `limit`, and is to stop after `wanted`.
   void add(std::size_t index, double from, double limit, double all, double wanted);
-  /// Sets the added bars' positions, to within `allowance` of work.
-  void slide(field::Sensor& ground, double y, double allowance, std::span<double> position);
+  /// Sets the added bars' positions, to within `allowance` of work. `bare` is added to the density.
+  void slide(field::Sensor& ground, double y, double allowance, std::span<double> position, double bare = 0);
 
  private:
   /// A position, and the work passed on the way to it less the work wanted.

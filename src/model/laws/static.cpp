@@ -32,7 +32,11 @@ class Static final : public Steering {
 }  // namespace
 
 LawSpec static_law() {
-  return {.name = "static", .declare = needs_nothing, .make = make_steering<Static>, .moves_bars_late = true};
+  return {.name = "static",
+          .declare = needs_nothing,
+          .make = make_steering<Static>,
+          .moves_bars_late = true,
+          .reads_starts = true};
 }
 
 }  // namespace sweepsim::model
