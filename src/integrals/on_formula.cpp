@@ -83,7 +83,12 @@ class FormulaSensor final : public Sensor {
     } else {
       std::ranges::fill(out, missing);
     }
+    if (!any_missing(out)) return;
     fill(out, [&](std::size_t i) { add_line({from[i], y}, {to[i], y}, i, out); });
+  }
+
+  void slide_quickly(const Slide& slide, std::span<const double> from, std::span<double> to) override {
+    line_ ? line_->slide(slide, from, to) : Sensor::slide_quickly(slide, from, to);
   }
 
   void areas(Interval heights, Strips bottom, const double* top, double* out) override {

@@ -36,6 +36,14 @@ struct Stride {
   const double* after = nullptr;
 };
 
+/// Bars that are to slide along a line, each until it has passed its amount of work.
+struct Slide {
+  double y = 0;
+  std::span<const double> work;  ///< negative to the left
+  double allowance = 0;
+  double bare = 0;  ///< is added to the density
+};
+
 /// All that agents learn of the ground. A strip's result never depends on which others are asked for with it.
 /// Positions and results need `padding`. The terrain must outlive this.
 class Sensor : public Integrals {
@@ -62,6 +70,11 @@ class Sensor : public Integrals {
   /// The density integrated from each position to its partner, at height `y`.
   virtual void lines_between(double y, std::span<const double> from, std::span<const double> to,
                              std::span<double> out) = 0;
+
+  /// Where the bars stop, for those that a table can tell; `missing` for the others.
+  virtual void slide_quickly(const Slide& /*slide*/, std::span<const double> /*from*/, std::span<double> to) {
+    std::ranges::fill(to, missing);
+  }
 
   void lines(double y, Strips strips, double* out) override {
     lines_between(y, {strips.position, strips.count}, {strips.position + 1, strips.count},

@@ -29,6 +29,42 @@ std::int64_t steps_a_message(const Problem& problem) {
   return std::llround(std::min(hops * problem.faults.delay / problem.step, 1e18));
 }
 
+/// Squared, a gentle change counts for little; an edge counts with the work that it passes. The step rises
+/// `stretch` times as far as the two lines lie apart.
+SWEEPSIM_VECTORISED void find_sharpness(std::span<const double> lines, double stretch,
+                                        double* __restrict earlier_lines) {
+  const double weight = std::min(stretch, most_parts);
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    const double change = std::abs(lines[i] - earlier_lines[i]);
+    const double both = std::abs(lines[i] + earlier_lines[i]) + 1e-300;
+    earlier_lines[i] = weight * change * std::min(stretch * change / both, 1.0 + 0 * both);
+  }
+}
+
+/// What the first round tells every agent.
+struct Outlook {
+  double level;        // the mean time that the work so far takes
+  double per_rise;     // 1 / by how much that grows over the reach
+  double line_a_rate;  // the line's work for each unit of rate
+  double bare;         // density
+};
+
+SWEEPSIM_VECTORISED void find_claims(const Row& row, const double* work, const double* lines,
+                                     const Outlook outlook, double* __restrict claims,
+                                     double* __restrict misfit) {
+  const double* position = row.strips.position;
+  const double* rates = row.rate.data();
+  const std::size_t count = row.agents();
+  for (std::size_t i = 0; i < count; ++i) {
+    const double wish = rates[i] + (outlook.level * rates[i] - work[i]) * outlook.per_rise;
+    const double claimed = std::min(std::max(wish, shares.lo * rates[i]), shares.hi * rates[i]);
+    const double has = lines[i] + outlook.bare * (position[i + 1] - position[i]);
+    const double wants = claimed * outlook.line_a_rate;
+    claims[i] = claimed;
+    misfit[i] = std::max(has, wants) > tolerable_misfit * std::min(has, wants) ? 1 : 0;
+  }
+}
+
 /// Sums along the chain tell each bar how much of the line belongs to its left, and it slides there.
 class Relay final : public Steering {
  public:
@@ -37,19 +73,14 @@ class Relay final : public Steering {
 
   void contribute(const Row& row, const Stage& stage, const Sums& sums, Arrays terms) override {
     if (sums.round == 0) return add_what_it_has(row, stage, terms);
-    const double level = sums.of_all[done] / sums.of_all[rate];
-    const double work_a_rate = (sums.of_all[line] + bare_work(stage, sums.of_all)) / sums.of_all[rate];
-    const double rise = reach(stage.step) * work_a_rate;
-    const double bare = bare_work(stage, sums.of_all) / problem_.terrain.region.mean_width;
-    const std::span position = row.position();
-    for (std::size_t i = 0; i < row.agents(); ++i) {
-      const double behind = level - terms[done][i] / row.rate[i];
-      const double share = rise > 0 ? std::clamp(1 + behind / rise, shares.lo, shares.hi) : 1;
-      terms[claim][i] = share * row.rate[i];
-      const double has = terms[line][i] + bare * (position[i + 1] - position[i]);
-      const double wants = terms[claim][i] * work_a_rate;
-      terms[misfits][i] = has > tolerable_misfit * wants || wants > tolerable_misfit * has ? 1 : 0;
-    }
+    const std::span all = sums.of_all;
+    const double bare = bare_work(stage, all);
+    const double line_a_rate = (all[line] + bare) / all[rate];
+    const double rise = reach(stage.step) * line_a_rate;
+    find_claims(row, terms[done].data(), terms[line].data(),
+                {all[done] / all[rate], rise > 0 ? 1 / rise : 0, line_a_rate,
+                 bare / problem_.terrain.region.mean_width},
+                terms[claim].data(), terms[misfits].data());
   }
 
   [[nodiscard]] int parts(std::span<const double> sum_of_all) const override {
@@ -96,23 +127,16 @@ class Relay final : public Steering {
   void add_what_it_has(const Row& row, const Stage& stage, Arrays terms) {
     const std::size_t count = row.agents();
     draws_.draw(row.first_agent, count, stage.step.index);
-    for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t i = 0; i < count; ++i)
       terms[done][i] = (row.workload[i] - row.credit[i]) * draws_.factors()[i];
-      terms[rate][i] = row.rate[i];
-      terms[lost_hops][i] = draws_.chances()[i] < problem_.faults.loss ? 1 : 0;
-    }
+    std::ranges::copy(row.rate, terms[rate].begin());
+    std::transform(draws_.chances(), draws_.chances() + count, terms[lost_hops].begin(),
+                   [loss = problem_.faults.loss](double chance) { return chance < loss ? 1.0 : 0.0; });
     row.ground->lines(aim(stage.step), row.strips, terms[line].data());
     if (stage.step.is_part) return void(std::ranges::fill(terms[sharpness], 0));
-    // Squared, a gentle change counts for little; an edge counts with the work that it passes.
     row.ground->lines(stage.y, row.strips, terms[sharpness].data());
-    const double stretch = stage.step.rise.width() / (aim(stage.step) - stage.y);
-    for (std::size_t i = 0; i < count; ++i) {
-      const double before = terms[sharpness][i];
-      const double change = std::abs(terms[line][i] - before);
-      const double both = terms[line][i] + before;
-      terms[sharpness][i] =
-          both > 0 ? std::min(stretch, most_parts) * change * std::min(1.0, stretch * change / both) : 0;
-    }
+    find_sharpness(terms[line], stage.step.rise.width() / (aim(stage.step) - stage.y),
+                   terms[sharpness].data());
   }
 
   void find_goals(const Row& row, const Stage& stage, const Heard& heard, double duration,
@@ -126,13 +150,21 @@ class Relay final : public Steering {
 
     const double total = all[line] + bare * width;
     const auto before = [&](std::size_t i) { return heard.sum_left[line][i] + bare * position[i]; };
-    for (std::size_t i = row.strips.starts_at_wall ? 1 : 0;
-         i + (row.strips.ends_at_wall ? 1 : 0) < row.bars(); ++i) {
-      const double wanted = total * (heard.sum_left[claim][i] / all[claim]) - before(i);
-      slider_.add(i, position[i], wanted > 0 ? width : 0, (wanted > 0 ? total : 0) - before(i), wanted);
+    const std::span wanted(wanted_.data(), row.bars());
+    const double work_a_claim = total / all[claim];
+    for (std::size_t i = 0; i < row.bars(); ++i)
+      wanted[i] = work_a_claim * heard.sum_left[claim][i] - before(i);
+    const field::Slide slide{aim(stage.step), wanted,
+                             slide_accuracy * shares.lo * slowest_ / all[rate] * total, bare};
+    row.ground->slide_quickly(slide, position, goals);
+    if (row.strips.starts_at_wall) goals.front() = position.front();
+    if (row.strips.ends_at_wall) goals.back() = position.back();
+    for (std::size_t i = 0; i < row.bars(); ++i) {
+      if (std::isnan(goals[i]))
+        slider_.add(i, position[i], wanted[i] > 0 ? width : 0, (wanted[i] > 0 ? total : 0) - before(i),
+                    wanted[i]);
     }
-    const double smallest_share = shares.lo * slowest_ / all[rate] * total;
-    slider_.slide(*row.ground, aim(stage.step), slide_accuracy * smallest_share, goals, bare);
+    slider_.slide(*row.ground, slide.y, slide.allowance, goals, bare);
 
     // The same limit for all keeps the bars in order.
     const double slope = all[misfits] > 0 ? field::infinity : gentle_slope(problem_, stage.y);
@@ -145,6 +177,7 @@ class Relay final : public Steering {
   FaultDraws draws_;
   std::int64_t period_;  // the steps that the sums take to arrive
   double slowest_ = slowest_rate(problem_);
+  std::vector<double> wanted_ = std::vector<double>(max_row + 1);
   Slider slider_{max_row + 1};
 };
 

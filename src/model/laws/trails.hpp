@@ -6,7 +6,7 @@
 namespace sweepsim::model {
 
 /// A trail may be steep once an agent is gathering this many times its due, or as many times too little.
-inline constexpr double tolerable_misfit = 1.6;
+inline constexpr double tolerable_misfit = 2;
 
 /// The height over which to work off an imbalance, for a loop that answers within the height `lag`. Long at
 /// first, for gentle trails; short near the end, where an error can no longer be made up.
