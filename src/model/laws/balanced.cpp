@@ -27,6 +27,12 @@ enum Memory : int { flow, last_pull, held_speed, own_load, room };
 double team_size(const Problem& problem) { return std::max(smallest_team, double(problem.agents)); }
 bool news_can_be_late(const Problem& problem) { return problem.faults.delay > 0 || problem.faults.loss > 0; }
 
+/// A push that news gives must last until the next. News from a tenth of the region away is worth nothing.
+double trust_in_news(const Problem& problem) {
+  const double age = problem.faults.delay / problem.partition_time();
+  return (1 - problem.faults.loss) * std::max(0.0, 1 - 10 * age);
+}
+
 struct Tuning {
   double inertia;      // the share of a bar's flow that outlasts a turn
   double reach;        // the height over which moving a bar changes the reported loads
@@ -115,7 +121,9 @@ class Balanced final : public Steering {
       : problem_(problem),
         delay_(delay_steps(problem)),
         turn_(delay_ + 1),
-        decay_(std::numbers::pi * std::sqrt(stiffness) / team_size(problem)) {}
+        decay_(std::numbers::pi * std::sqrt(stiffness) / team_size(problem) *
+               std::max(1 - problem.faults.loss, 1e-6)),
+        trust_(trust_in_news(problem)) {}
 
   void report(const Row& row, const Stage& stage, Arrays sent) override {
     fill_reports(row, reach(stage.y), sent[load].data(), sent[width].data(), sent[density].data());
@@ -182,7 +190,7 @@ class Balanced final : public Steering {
       double push = 0;
       if (sent_at_step[i] == awaited && left.load != 0) {
         const double pull = pull_between(left, right, tuned);
-        push = push_of(pull, std::exchange(memory[last_pull][i], pull));
+        push = trust_ * push_of(pull, std::exchange(memory[last_pull][i], pull));
       } else {
         // Without news, the next bar may have taken all that it could.
         right = {left.load, memory[room][i], right.density, right.rate};
@@ -198,6 +206,7 @@ class Balanced final : public Steering {
   std::int64_t delay_;  // in steps
   std::int64_t turn_;   // likewise
   double decay_;        // of the slowest mode in one turn, at critical damping
+  double trust_;
 };
 
 Declaration declare_balanced(const Problem& problem) {
@@ -216,7 +225,7 @@ double balanced_step(const Problem& problem) {
   const double delay = problem.faults.delay;
   if (delay < step / 2) return step;
   // More than a few steps a turn would steer no better.
-  const double longest = std::max(step, std::min(delay / 16, problem.partition_time() / 4000));
+  const double longest = std::max(step, std::min(delay / 16, problem.partition_time() / 2000));
   return delay / std::ceil(delay / longest);
 }
 

@@ -117,11 +117,14 @@ class Relay final : public Steering {
   /// The height over which an imbalance is worked off.
   [[nodiscard]] double reach(const Step& step) const {
     const double lag = problem_.speed * problem_.step * (period_ > 0 ? 3 * double(period_) : 1);
-    return look_ahead(problem_, step.rise.lo, lag);
+    return look_ahead(problem_, step.rise.lo, lag / chance_);
   }
 
   [[nodiscard]] double bare_work(const Stage& stage, std::span<const double> sum_of_all) const {
-    return bare_density * std::abs(sum_of_all[done]) / (stage.y + problem_.bar_length);
+    const field::Terrain& terrain = problem_.terrain;
+    // It must also outweigh what the integrals neglect.
+    return std::max(bare_density * std::abs(sum_of_all[done]) / (stage.y + problem_.bar_length),
+                    problem_.tolerance * terrain.survey.usual_density * terrain.region.mean_width);
   }
 
   void add_what_it_has(const Row& row, const Stage& stage, Arrays terms) {
@@ -176,6 +179,8 @@ class Relay final : public Steering {
   const Problem& problem_;
   FaultDraws draws_;
   std::int64_t period_;  // the steps that the sums take to arrive
+  // That no agent loses a message.
+  double chance_ = std::max(1e-9, std::pow(1 - problem_.faults.loss, double(problem_.agents)));
   double slowest_ = slowest_rate(problem_);
   std::vector<double> wanted_ = std::vector<double>(max_row + 1);
   Slider slider_{max_row + 1};

@@ -8,11 +8,13 @@ namespace sweepsim::model {
 /// A trail may be steep once an agent is gathering this many times its due, or as many times too little.
 inline constexpr double tolerable_misfit = 2;
 
-/// The height over which to work off an imbalance, for a loop that answers within the height `lag`. Long at
-/// first, for gentle trails; short near the end, where an error can no longer be made up.
+/// The height over which to work off an imbalance, for a loop that answers within the height `lag`. Short
+/// enough to do it within a patch, unless reports are noisy; shorter near the end, where it is the last
+/// chance.
 inline double look_ahead(const Problem& problem, double y, double lag) {
   const double length = problem.terrain.region.length;
-  return std::max(2 * lag, std::min(length / 20, (length - problem.bar_length - y) / 3));
+  return std::max(2 * lag, std::min(length * (problem.faults.noise > 0 ? 0.05 : 0.01),
+                                    (length - problem.bar_length - y) / 3));
 }
 
 /// Against the walls. A bar can always cross the region in an eighth of the height that is left.
