@@ -60,7 +60,11 @@ void print_error(const std::string& message) { print_labelled("error", message);
 void print_warning(const std::string& message) { print_labelled("warning", message); }
 
 Progress::Progress(std::string unit)
-    : unit_(std::move(unit)), on_terminal_(terminal_columns() > 0), next_showing_(on_terminal_ ? 0.1 : 2) {}
+    : unit_(std::move(unit)),
+      // The Python package sets this, and draws its own bar from the lines.
+      is_read_(std::getenv("SWEEPSIM_PROGRESS_LINES") != nullptr),
+      on_terminal_(!is_read_ && terminal_columns() > 0),
+      next_showing_(on_terminal_ || is_read_ ? 0.1 : 2) {}
 
 Progress::~Progress() { clear_bar(); }
 
@@ -86,7 +90,7 @@ void Progress::show(double done, std::int64_t total) {
     next_showing_ = elapsed + 0.1;
   } else {
     std::fputs(fmt::format("sweepsim: {}\n", status).c_str(), stderr);
-    next_showing_ = elapsed + std::clamp(elapsed / 2, 5.0, 600.0);
+    next_showing_ = elapsed + (is_read_ ? 0.1 : std::clamp(elapsed / 2, 5.0, 600.0));
   }
 }
 

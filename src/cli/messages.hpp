@@ -25,6 +25,7 @@ class Progress {
 
  private:
   std::string unit_;
+  bool is_read_;
   bool on_terminal_;
   Stopwatch clock_;
   double first_ = -1;  // done before this attempt

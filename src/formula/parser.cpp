@@ -37,6 +37,17 @@ const std::map<std::string, Function>& functions() {
   return table;
 }
 
+/// NumPy's and MATLAB's names for the same things.
+std::string usual_name(const std::string& word) {
+  static const std::map<std::string, std::string> others{{"minimum", "min"}, {"maximum", "max"},
+                                                         {"power", "pow"},   {"clip", "clamp"},
+                                                         {"fabs", "abs"},    {"absolute", "abs"}};
+  const std::string name = word.starts_with("arc") ? "a" + word.substr(3)
+                           : others.contains(word) ? others.at(word)
+                                                   : word;
+  return functions().contains(name) ? name : word;
+}
+
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_letter(char c) { return std::isalpha(static_cast<unsigned char>(c)) != 0 || c == '_'; }
 
@@ -54,21 +65,29 @@ class Parser {
 
  private:
   [[noreturn]] void fail(std::size_t where, const std::string& cause) const {
-    const std::size_t start = where > 50 ? where - 50 : 0;
+    const auto continues = [](char c) { return (c & 0xC0) == 0x80; };
+    const auto characters = [&](std::size_t from) {
+      return where - from - std::size_t(std::ranges::count_if(text_.substr(from, where - from), continues));
+    };
+    std::size_t start = where > 50 ? where - 50 : 0;
+    while (start > 0 && continues(text_[start])) --start;
     std::size_t end = std::min(text_.size(), start + 90);
-    while (end < text_.size() && (text_[end] & 0xC0) == 0x80) ++end;  // keep a UTF-8 character whole
+    while (end < text_.size() && continues(text_[end])) ++end;  // keep a UTF-8 character whole
     std::string shown(text_.substr(start, end - start));
     std::replace_if(
         shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
-    throw InputError(fmt::format("{} (character {})\n    {}\n    {}^", cause, where + 1, shown,
-                                 std::string(where - start, ' ')));
+    throw InputError(fmt::format("{} (character {})\n    {}\n    {}^", cause, characters(0) + 1, shown,
+                                 std::string(characters(start), ' ')));
   }
 
   [[noreturn]] void unexpected(const std::string& otherwise) {
     const char next = peek();
-    if (static_cast<unsigned char>(next) > 127) {
-      fail(at_, "this character is not ASCII; write - * / ^ and pi with plain keys");
-    }
+    if (static_cast<unsigned char>(next) > 127 && !text_.substr(at_).starts_with("π"))
+      fail(at_, "this character is not ASCII; write - * / ^ and names with plain keys");
+    if (next == '&') fail(at_, "a single & is no operator; write && or and");
+    if (next == '|') fail(at_, "a single | is no operator; write || or or, or abs(...) for a magnitude");
+    if (next == '%') fail(at_, "% is no operator; write mod(a, b) for a remainder");
+    if (next == '~') fail(at_, "~ is no operator; write ! or not, and != to compare");
     if (next == ',') fail(at_, "unexpected comma; write decimals with a point, as in 1.5");
     if (next == '=') fail(at_, "unexpected =; give only the right-hand side, or compare with ==");
     if (next == ')' && open_brackets_ == 0) fail(at_, "this ) closes nothing; remove it");
@@ -86,6 +105,18 @@ class Parser {
     at_ += token.size();
     return true;
   }
+
+  bool take_word(std::string_view word) {
+    peek();
+    const std::size_t end = at_ + word.size();
+    if (lower_case(text_.substr(at_, word.size())) != word ||
+        (end < text_.size() && (is_letter(text_[end]) || is_digit(text_[end]))))
+      return false;
+    at_ = end;
+    return true;
+  }
+
+  bool take_minus() { return take("-") || take("−"); }
 
   int nested(int (Parser::*level)()) {
     if (++depth_ > max_formula_nesting) {
@@ -114,15 +145,20 @@ class Parser {
 
   int either() {
     int left = both();
-    while (take("||")) left = out_.add(Op::select, truth(left), out_.constant(1), truth(both()));
+    while (take("||") || take_word("or"))
+      left = out_.add(Op::select, truth(left), out_.constant(1), truth(both()));
     return left;
   }
 
   int both() {
-    int left = comparison();
-    while (take("&&")) left = out_.add(Op::select, truth(left), truth(comparison()), out_.constant(0));
+    int left = denial();
+    while (take("&&") || take_word("and"))
+      left = out_.add(Op::select, truth(left), truth(denial()), out_.constant(0));
     return left;
   }
+
+  /// As in Python, `not` binds more loosely than a comparison.
+  int denial() { return take_word("not") ? is_false(nested(&Parser::denial)) : comparison(); }
 
   int comparison() {
     const int left = sum();
@@ -148,28 +184,25 @@ class Parser {
 
   int sum() {
     int left = product();
-    while (peek() == '+' || peek() == '-') {
-      const Op op = text_[at_++] == '+' ? Op::add : Op::subtract;
-      left = out_.add(op, left, product());
-    }
+    for (bool adds = take("+"); adds || take_minus(); adds = take("+"))
+      left = out_.add(adds ? Op::add : Op::subtract, left, product());
     return left;
   }
 
   int product() {
+    const auto take_times = [&] { return take("*") || take(".*") || take("×") || take("·"); };
     int left = signed_power();
-    while (peek() == '*' || peek() == '/') {
-      const Op op = text_[at_++] == '*' ? Op::multiply : Op::divide;
-      left = out_.add(op, left, signed_power());
-    }
+    for (bool times = take_times(); times || take("/") || take("./"); times = take_times())
+      left = out_.add(times ? Op::multiply : Op::divide, left, signed_power());
     return left;
   }
 
   int signed_power() {
-    if (take("-")) return out_.add(Op::negate, nested(&Parser::signed_power));
+    if (take_minus()) return out_.add(Op::negate, nested(&Parser::signed_power));
     if (take("+")) return nested(&Parser::signed_power);
     if (take("!")) return is_false(nested(&Parser::signed_power));
     const int base = atom();
-    if (take("^") || take("**")) return out_.add(Op::pow, base, nested(&Parser::signed_power));
+    if (take("^") || take("**") || take(".^")) return out_.add(Op::pow, base, nested(&Parser::signed_power));
     return base;
   }
 
@@ -177,6 +210,7 @@ class Parser {
     const char next = peek();
     if (is_digit(next) || next == '.') return number();
     if (is_letter(next)) return name();
+    if (take("π")) return out_.constant(std::numbers::pi);
     if (next != '(') unexpected("a number, a name or ( is missing here");
     return bracketed(false).front();
   }
@@ -201,9 +235,11 @@ class Parser {
   }
 
   int name() {
+    if (!take("np.") && !take("numpy.")) take("math.");
     const std::size_t start = at_;
     while (at_ < text_.size() && (is_letter(text_[at_]) || is_digit(text_[at_]))) ++at_;
-    const std::string word = lower_case(text_.substr(start, at_ - start));
+    std::string word = lower_case(text_.substr(start, at_ - start));
+    if (peek() == '(') word = usual_name(word);
     if (word == "pi") return out_.constant(std::numbers::pi);
     if (word == "e") return out_.constant(std::numbers::e);
     if (word == "n") return out_.constant(n_);

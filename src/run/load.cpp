@@ -13,8 +13,14 @@ scenario::Scenario load_scenario(const std::filesystem::path& path, const std::v
   scenario::ReadOptions options{.default_agents = comm.size()};
   if (const auto begun = resumed_output.empty() ? std::nullopt : begun_run(resumed_output, comm))
     options.default_agents = begun->agents;
-  for (const std::string& assignment : overrides)
+  for (const std::string& given : overrides) {
+    // The Python package passes values that are too long for a command line in files.
+    const std::string assignment =
+        given.starts_with("@")
+            ? parallel::from_root(comm, [&] { return scenario::read_text_file(given.substr(1)); })
+            : given;
     options.overrides.push_back(scenario::parse_override(assignment, path.string()));
+  }
 
   // Rank 0 goes first, and keeps what it learns of field files. The others then ask the same, in the same
   // order.

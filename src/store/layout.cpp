@@ -19,6 +19,7 @@ void add_ground(File& file, const field::Terrain& terrain, const field::DensityP
   file.put_axis("density_x", "x of the sampled density", picture.x);
   file.put_axis("density_y", "y of the sampled density", picture.y);
   file.put("density", "workload density; NaN outside the region", {"density_y", "density_x"}, picture.values);
+  file.set("density_peak", terrain.survey.density_met.hi);
 
   const field::Region& region = terrain.region;
   std::vector<double> heights = region.corner_heights();

@@ -8,6 +8,7 @@ densities. Formulas are run as Python, so give it only scenarios that you trust.
 
 import json
 import tomllib
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,27 @@ CASES = [
     ("paper.toml", ["agents.sweep_rate=[5,6,7,6,6]"]),
     ("funnel.toml", []),
     ("wide.toml", ["agents.count=24"]),
+    ("pid.toml", []),
+    ("pid.toml", ['law.u="8*tanh(5*(m_right - m_left)) + kd*(line_right - line_left) + kp*ki*z"']),
+    (
+        "pid.toml",
+        [
+            'law.u="kp*a + kd*(width_right - width_left) - 40*bar*b + 0.1*sin(300*t + x)"',
+            'law.state.a="ki*b - 3000*(a - (m_right/rate_right - m_left/rate_left)*6)"',
+            'law.state.b="z*cos(y) - b^3 + a*n"',
+            "agents.sweep_rate=[5,6,7,6,6]",
+        ],
+    ),
+    (
+        "pid.toml",
+        [
+            'law.u="kp*(m_right - m_left)^3 + kd*log(width_right/width_left) + ki*z + (3.5 - x)/9"',
+            'region.right="6 + y/5"',
+            "partition.follow_walls=true",
+            "agents.count=9",
+            "agents.sweep_rate=3",
+        ],
+    ),
 ]
 NAMES = {
     name: getattr(np, name)
@@ -47,8 +69,9 @@ def load(path, overrides=()):
     scenario = tomllib.loads(Path(path).read_text())
     for assignment in overrides:
         key, value = assignment.split("=", 1)
-        section, name = key.split(".")
-        scenario.setdefault(section, {})[name] = tomllib.loads(f"v={value}")["v"]
+        *tables, name = key.split(".")
+        table = reduce(lambda outer, inner: outer.setdefault(inner, {}), tables, scenario)
+        table[name] = tomllib.loads(f"v={value}")["v"]
     return scenario
 
 
@@ -72,14 +95,32 @@ def solve(scenario, points=24):
         middle, half = (x[1:] + x[:-1]) / 2, np.diff(x) / 2
         return density(middle[:, None] + half[:, None] * across, y) @ across_weights * half
 
-    # The state is the bars' coordinates, and then the work below the bars' lower ends.
+    # The state is the bars' coordinates, the work below their lower ends, and a law's states.
     def workload(t, state):
         lines = [line(state[: n - 1], y) for y in speed * t + bar / 2 * (1 + up)]
-        return state[n - 1 :] + up_weights @ lines * bar / 2
+        return state[n - 1 : 2 * n - 1] + up_weights @ lines * bar / 2
+
+    law = scenario.get("law", {})
+    own_states = law.get("state", {})
+
+    def written_law(t, state):
+        q, y = state[: n - 1], speed * t
+        along_bars = [density(edges(q, h)[1:-1], h) for h in y + bar / 2 * (1 + up)]
+        names = law.get("parameters", {}) | {"n": n, "t": t, "y": y, "x": edges(q, y)[1:-1]}
+        names["bar"] = up_weights @ along_bars * bar / 2
+        names |= zip(own_states, state[2 * n - 1 :].reshape(-1, n - 1), strict=True)
+        by_agent = workload(t, state), line(q, y + bar), np.diff(edges(q, y)), rate
+        for name, values in zip(("m", "line", "width", "rate"), by_agent, strict=True):
+            names |= {f"{name}_left": values[:-1], f"{name}_right": values[1:]}
+        return [evaluate(text, names) + 0 * q for text in (law["u"], *own_states.values())]
+
+    def papers_law(t, state):
+        return [partition["gain"] * rate.mean() * np.diff(workload(t, state) / rate)]
 
     def slope(t, state):
-        u = partition["gain"] * rate.mean() * np.diff(workload(t, state) / rate)
-        return np.r_[u * length / area if follow else u, speed * line(state[: n - 1], speed * t)]
+        u, *changes = (written_law if law else papers_law)(t, state)
+        inflow = speed * line(state[: n - 1], speed * t)
+        return np.concatenate([u * length / area if follow else u, inflow, *changes])
 
     def contact(t, state):
         return np.diff(edges(state[: n - 1], speed * t)).min()
@@ -87,7 +128,7 @@ def solve(scenario, points=24):
     contact.terminal = True
     width = right(0.0) - left(0.0)
     x = np.array(scenario["agents"].get("start", left(0.0) + width * np.arange(1, n) / n), float)
-    start = np.r_[(x - left(0.0)) / width if follow else x, np.zeros(n)]
+    start = np.r_[(x - left(0.0)) / width if follow else x, np.zeros(n + (n - 1) * len(own_states))]
     path = solve_ivp(
         slope, [0, end], start, "DOP853", rtol=1e-12, atol=1e-13, events=contact, dense_output=True
     )

@@ -37,7 +37,7 @@ class Messages : public World {
     const std::filesystem::path output = shared("run.h5");
     sends.clear();
     collectives = 0;
-    run::simulate(load(name, overrides), {.output = output}, *comm);
+    run::simulate(load(name, overrides), {.output = output, .force = true}, *comm);
     std::map<int, long> expected;
     if (comm->rank() > 0) expected[comm->rank() - 1] = each;
     if (comm->rank() + 1 < comm->size()) expected[comm->rank() + 1] = each;
@@ -67,6 +67,13 @@ TEST_F(Messages, ACheckpointsWritesDoNotGrowWithItsRows) {
 
 TEST_F(Messages, TheBalancedLawSendsOnceAStep) {
   expect_sends("paper.toml", {"partition.law=balanced", "partition.steps_per_agent=200"}, 2000);
+}
+
+TEST_F(Messages, RelayPassesTwoRoundsAStepWhateverTheTeam) {
+  for (const char* team : {"agents.count=5", "agents.count=600"}) {
+    expect_sends("dense.toml", {"partition.law=relay", "solver.step=1", team}, 2L * 1000);
+    EXPECT_LT(collectives, 150);
+  }
 }
 
 }  // namespace

@@ -54,6 +54,12 @@ TEST(Scenario, EachMistakeNamesTheFileKeyAndCause) {
   }
 }
 
+TEST(Scenario, AStepThatSpoilsTheLawDrawsAWarning) {
+  EXPECT_TRUE(load("paper.toml", {"partition.law=oracle"}).warnings.empty());
+  const auto warnings = load("paper.toml", {"partition.law=oracle", "partition.speed=800"}).warnings;
+  EXPECT_TRUE(warnings.size() == 1 && has(warnings[0], "solver.step: 0.001 makes only 13 steps"));
+}
+
 TEST(Scenario, AMistakeInTheFileNamesItsLine) {
   const auto message = [](const std::string& text) {
     return refusal([&] { scenario::parse_scenario(text, "a.toml"); });
@@ -128,7 +134,10 @@ TEST(Stability, TheWarningComesExactlyWhereTheOscillationStartsToGrow) {
       const auto half = energy.begin() + std::ptrdiff_t(energy.size() / 3);
       const bool grows = *std::max_element(half, energy.end()) > *std::max_element(energy.begin(), half);
       EXPECT_EQ(grows, factor > 1) << method;
-      EXPECT_EQ(scenario.warnings.size(), grows ? 1U : 0U) << method;
+      EXPECT_EQ(
+          std::ranges::any_of(scenario.warnings, [](const auto& text) { return has(text, "unstable"); }),
+          grows)
+          << method;
     }
   }
 }

@@ -31,13 +31,16 @@ TEST(Block, TheStepLoopAllocatesNothing) {
       {"paper.toml", {"partition.law=balanced"}},
       {"paper.toml", {"partition.law=oracle"}},
       {"paper.toml", {"partition.law=stripes"}},
+      {"paper.toml", {"partition.law=relay", "agents.count=300"}},
+      {"pid.toml", {}},
       {"dense.toml", {"agents.count=2000"}},
       {"wide.toml", {"agents.count=2000"}}};
   for (const auto& [name, overrides] : cases) {
     const scenario::Scenario scenario = load(name, overrides);
     const auto comm = parallel::solo();
     const long at_first = allocations;
-    stepping::Block block(scenario.problem, {0, scenario.problem.agents}, scenario.problem.agents, *comm);
+    stepping::Block block(scenario.problem, {0, scenario.problem.agents}, scenario.problem.agents,
+                          comm->neighbours());
     const long after_set_up = allocations;
     block.mark();
     block.advance(300, {});

@@ -42,6 +42,19 @@ std::vector<double> Result::row(const std::string& dataset, int frame) const {
   return values;
 }
 
+double steepest(const Result& result) {
+  const std::vector<double> y = result.all("y");
+  const std::vector<double> x = result.all("x");
+  const std::size_t columns = x.size() / y.size();
+  double slope = 0;
+  for (std::size_t k = 1; k < y.size() && y[k] > y[k - 1]; ++k) {
+    for (std::size_t i = 1; i + 1 < columns; ++i) {
+      slope = std::max(slope, std::abs(x[k * columns + i] - x[(k - 1) * columns + i]) / (y[k] - y[k - 1]));
+    }
+  }
+  return slope;
+}
+
 testing::AssertionResult all_near(const std::vector<double>& actual, const std::vector<double>& expected,
                                   double relative, double absolute) {
   if (actual.size() != expected.size() || actual.empty()) {
@@ -58,9 +71,9 @@ testing::AssertionResult all_near(const std::vector<double>& actual, const std::
 testing::AssertionResult same_bits(const std::filesystem::path& first, const std::filesystem::path& second) {
   const store::Reader a(first);
   const store::Reader b(second);
-  for (const char* name :
-       {"time", "agent", "boundary", "y", "x", "workload", "swept", "energy", "final_workload", "finish_time",
-        "sweep_rate", "density", "envelope", "stripe_start"}) {
+  for (const char* name : {"time", "agent", "boundary", "y", "x", "workload", "swept", "energy", "imbalance",
+                           "inherited_workload", "inherited_to_x", "final_workload", "finish_time",
+                           "sweep_rate", "density", "envelope", "stripe_start"}) {
     if (!a.has(name) && !b.has(name)) continue;
     const std::vector<double> ours = a.read_all(name);
     const std::vector<double> theirs = b.read_all(name);
@@ -68,8 +81,8 @@ testing::AssertionResult same_bits(const std::filesystem::path& first, const std
       return testing::AssertionFailure() << name << " differs: " << all_near(ours, theirs, 0).message();
     }
   }
-  for (const char* name :
-       {"status", "steps", "total_workload", "sweep_time", "collision_time", "collision_agent"}) {
+  for (const char* name : {"status", "steps", "total_workload", "sweep_time", "waiting_time",
+                           "collision_time", "collision_agent"}) {
     if (a.attribute(name) != b.attribute(name)) return testing::AssertionFailure() << name << " differs";
   }
   return testing::AssertionSuccess();

@@ -51,6 +51,9 @@ class Result {
   Scratch scratch_;
 };
 
+/// The largest |dx/dy| of any bar between stored frames.
+double steepest(const Result& result);
+
 /// Whether each value is within `absolute + relative * |expected|`.
 testing::AssertionResult all_near(const std::vector<double>& actual, const std::vector<double>& expected,
                                   double relative, double absolute = 0);

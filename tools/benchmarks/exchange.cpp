@@ -14,7 +14,7 @@ int main() try {
                          {"agents.count=" + std::to_string(comm.size()), "solver.step=1e-5"}, comm)
           .problem;
   const std::int64_t steps = model::TimeGrid(problem).steps();
-  stepping::Block block(problem, {comm.rank(), 1}, 1, comm);
+  stepping::Block block(problem, {comm.rank(), 1}, 1, comm.neighbours());
 
   // The two take turns, so that both meet the same state of the machine.
   double stepping = 0;

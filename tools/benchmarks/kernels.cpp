@@ -41,7 +41,7 @@ void agent_step(benchmark::State& state, const char* name, const std::vector<std
   constexpr std::int64_t steps = 64;
   const auto comm = parallel::solo();
   const model::Problem problem = run::load_scenario(std::string(SCENARIOS) + name, overrides, *comm).problem;
-  stepping::Block block(problem, {0, problem.agents}, problem.agents, *comm);
+  stepping::Block block(problem, {0, problem.agents}, problem.agents, comm->neighbours());
   block.mark();
   while (state.KeepRunningBatch(steps * problem.agents)) {
     block.advance(steps, {});

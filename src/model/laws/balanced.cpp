@@ -22,15 +22,15 @@ constexpr double smallest_team = 10;
 
 // The later entries exist only where news can be late.
 enum Channel : int { load, width, density, sent_at };
-enum Memory : int { flow, last_pull, held_speed, own_load, room };
+enum Memory : int { flow, last_pull, held_speed, own_load };
 
 double team_size(const Problem& problem) { return std::max(smallest_team, double(problem.agents)); }
 bool news_can_be_late(const Problem& problem) { return problem.faults.delay > 0 || problem.faults.loss > 0; }
 
-/// A push that news gives must last until the next. News from a tenth of the region away is worth nothing.
+/// News from a tenth of the region away is worth nothing.
 double trust_in_news(const Problem& problem) {
   const double age = problem.faults.delay / problem.partition_time();
-  return (1 - problem.faults.loss) * std::max(0.0, 1 - 10 * age);
+  return std::max(0.0, 1 - 10 * age);
 }
 
 struct Tuning {
@@ -114,15 +114,14 @@ SWEEPSIM_VECTORISED void move_bars(const Sides left, const Sides right, std::spa
 /// Each agent projects its finish time a little way ahead, and the bars even those out with momentum.
 ///
 /// A bar steers once a *turn*: every step, or under delay once for each answer to its last move. It compares
-/// only reports that were made at the same time.
+/// only reports that were made at the same time, and stands still without them, which keeps the order.
 class Balanced final : public Steering {
  public:
   explicit Balanced(const Problem& problem)
       : problem_(problem),
         delay_(delay_steps(problem)),
         turn_(delay_ + 1),
-        decay_(std::numbers::pi * std::sqrt(stiffness) / team_size(problem) *
-               std::max(1 - problem.faults.loss, 1e-6)),
+        decay_(std::numbers::pi * std::sqrt(stiffness) / team_size(problem)),
         trust_(trust_in_news(problem)) {}
 
   void report(const Row& row, const Stage& stage, Arrays sent) override {
@@ -148,7 +147,9 @@ class Balanced final : public Steering {
 
  private:
   [[nodiscard]] double reach(double y) const {
-    return look_ahead(problem_, y, problem_.speed * problem_.step * double(turn_) / decay_);
+    return look_ahead(
+        problem_, y,
+        problem_.speed * problem_.step * double(turn_) / (decay_ * std::max(1 - problem_.faults.loss, 1e-6)));
   }
 
   [[nodiscard]] Tuning tuning(const Stage& stage) const {
@@ -185,20 +186,15 @@ class Balanced final : public Steering {
     for (std::size_t i = row.strips.starts_at_wall ? 1 : 0;
          i + (row.strips.ends_at_wall ? 1 : 0) < row.bars(); ++i) {
       Side left = lefts[i];
-      Side right = rights[i];
+      const Side right = rights[i];
       left.load = memory[own_load][i];
-      double push = 0;
-      if (sent_at_step[i] == awaited && left.load != 0) {
-        const double pull = pull_between(left, right, tuned);
-        push = trust_ * push_of(pull, std::exchange(memory[last_pull][i], pull));
-      } else {
-        // Without news, the next bar may have taken all that it could.
-        right = {left.load, memory[room][i], right.density, right.rate};
-      }
+      memory[held_speed][i] = 0;
+      if (sent_at_step[i] != awaited || left.load == 0) continue;
+      const double pull = pull_between(left, right, tuned);
+      const double push = trust_ * push_of(pull, std::exchange(memory[last_pull][i], pull));
       const Move move = move_of(left, right, row.bar[i], memory[flow][i], push, tuned);
       memory[flow][i] = move.flow;
       memory[held_speed][i] = move.distance / tuned.duration;
-      memory[room][i] = (1 - most_of_a_strip) * right.width - move.distance;
     }
   }
 
@@ -215,7 +211,7 @@ Declaration declare_balanced(const Problem& problem) {
                        .reports_what_it_senses = true};
   if (news_can_be_late(problem)) {
     declared.sends.push_back({"step"});
-    declared.memory.insert(declared.memory.end(), {"held speed", "own load", "room"});
+    declared.memory.insert(declared.memory.end(), {"held speed", "own load"});
   }
   return declared;
 }
