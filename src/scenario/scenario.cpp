@@ -145,7 +145,9 @@ Scenario parse_scenario(const std::string& text, const std::filesystem::path& pa
   problem.agents = settings.whole("agents.count", 1, max_agents, options.default_agents);
   settings.set_agent_count(problem.agents);
 
-  const bool from_files = settings.has("region.file") || settings.has("workload.file");
+  const bool from_files = settings.has("region.file") ||
+                          (settings.has("workload.file") &&
+                           !(settings.is_in_file("workload.density") && settings.has("region.left")));
   const model::LawSpec& usual = !settings.names_under("law.").empty() ? model::written_law()
                                 : from_files                          ? model::robust_law()
                                                                       : model::papers_law();

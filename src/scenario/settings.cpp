@@ -25,6 +25,15 @@ Settings::Settings(const std::string& text, const std::filesystem::path& path,
                                  path.string()));
   }
   for (const Entry& entry : entries) in_file_.insert(entry.key);
+  const auto is_overridden = [&](const char* key) {
+    return std::ranges::count(overrides, key, &Entry::key) > 0;
+  };
+  // A map and a formula are two ways to give the density, so an override of one replaces the other.
+  std::erase_if(entries, [&](const Entry& entry) {
+    if (entry.key == "workload.density") return is_overridden("workload.file");
+    return is_overridden("workload.density") &&
+           (entry.key == "workload.file" || entry.key == "workload.column" || entry.key == "workload.crs");
+  });
   entries.insert(entries.end(), overrides.begin(), overrides.end());
   for (Entry& entry : entries) {
     require_known_key(entry);

@@ -28,11 +28,13 @@ void check_given_step(const Settings& settings, const std::string& method, Scena
   };
   // The chosen step has accuracy to spare, and for Euler's method it is chosen twenty times shorter.
   const double spare = problem.method == model::Method::euler ? 320 : 16;
+  const model::LawSpec& law = model::law_spec(problem.law);
+  const bool steers = law.steers_at_every_stage || !law.moves_bars_late;
   if (const double limit = theory::stable_step(problem); problem.step > limit * (1 - 1e-12)) {
     warn(fmt::format("{} {} unstable: {} needs a step below {:.3g} here. {}", problem.step,
                      problem.formulas ? "may be" : "is", method, limit, cure));
   } else if (const double fit = theory::accurate_step(problem);
-             problem.step > spare * fit && model::TimeGrid(problem).steps() < 250) {
+             steers && problem.step > spare * fit && model::TimeGrid(problem).steps() < 250) {
     warn(
         fmt::format("{} makes only {} steps, which will spoil the {} law's result; about {:.2g} suits it. {}",
                     problem.step, model::TimeGrid(problem).steps(), problem.law, fit, cure));

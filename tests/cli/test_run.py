@@ -168,3 +168,11 @@ def test_the_helpers_verdict_holds_where_sigchld_is_ignored(program):
     empty = [f"region.file={program.folder / 'empty.wkt'}"]
     assert "the file is empty" in program(*pond, sets=empty, preexec_fn=ignore, code=2).stderr
     program(*pond, preexec_fn=ignore)
+
+
+def test_the_summary_says_when_waiting_decided(program):
+    assert "Waiting" not in program("run", "paper.toml", "-o", "a.h5").stdout
+    # Nobody can finish before T_p = 1.24875, and the largest workload is 15.757568.
+    waited = program("run", "paper.toml", "-o", "b.h5", sets=["agents.sweep_rate=60"]).stdout
+    assert "Waiting decided T" in waited and "T would be 0.262626" in waited
+    assert "4.9 times T*" in waited and "partition.speed" in waited

@@ -18,6 +18,8 @@ def _name(red, green, blue):
         return "swept"
     if red > 180 and red > blue + 60:
         return "work"
+    if (red, green, blue) == (0xF3, 0xF3, 0xF0):
+        return "bare"
     return "outside" if (red, green, blue) == (0xE6, 0xEA, 0xEE) else "line"
 
 

@@ -11,6 +11,12 @@ from sweepsim._audit import checks
 ALL = {"output__frames": "all"}
 COARSE = {"solver__step": 0.004}
 FRONTS = "x + y/4 > 4 ? 3 : y > 6.1 ? 2 : 1"
+LOST = {
+    "faults__rate_agent": 2,
+    "faults__rate_time": 0.5,
+    "faults__rate": 0,
+    "partition__gain": 0.1,
+}
 CASES = {
     "paper": {},
     "one agent": {"agents__count": 1},
@@ -28,6 +34,16 @@ CASES = {
     "noise": {"faults__noise": 0.05, "faults__loss": 0.2, "faults__seed": 1, **COARSE},
     "slowed agent": {"faults__rate_agent": 2, "faults__rate_time": 0.5, "faults__rate": 4},
     "hastened agent": {"faults__rate_agent": 2, "faults__rate_time": 0.5, "faults__rate": 40},
+    "custom": {
+        "law__u": "4*(m_right - m_left) + kd*(line_right - line_left) + z + bar*width_left",
+        "law__parameters__kd": 3,
+        "law__state__z": "m_right - m_left - z^3",
+    },
+    "relay": {"partition__law": "relay"},
+    "lost agent": LOST,
+    "lost end agent": LOST | {"faults__rate_agent": 5, "faults__rate_time": 0},
+    "lost late": LOST | {"faults__rate_time": 2, "agents__sweep_rate": [9, 6, 6, 6, 6]},
+    "lost in a stripe": LOST | {"partition__law": "stripes", "partition__follow_walls": True},
     "field": {"scenario": "field"},
     "field with a formula": {"scenario": "field", "workload__density": "1 + (x - 1000)/100"},
     "field with a map": {"scenario": "weedy"},
@@ -56,7 +72,6 @@ def move_workload(path, fraction):
 def test_an_honest_run_passes(simulator, load, case):
     verdict = sweepsim.audit(load(simulator.run(**CASES[case])))
     assert verdict.passed, str(verdict)
-    assert verdict.accuracy < 0.05
 
 
 @pytest.mark.parametrize(
@@ -95,6 +110,10 @@ def test_the_stated_accuracy_is_what_gets_caught(simulator, copy, load):
         ("paper", "final_workload", 0, 0.001, "final workloads"),
         ("paper", "finish_time", 0, 0.0001, "finish times"),
         ("paper", "sweep_rate", 0, 0.1, "summary"),
+        ("unequal rates", "imbalance", 50, 0.01, "imbalance"),
+        ("lost agent", "inherited_workload", 0, 0.01, "handover"),
+        ("lost agent", "inherited_workload", np.s_[:], 0.05, "workloads"),
+        ("lost agent", "swept", (-1, 0), -0.01, "all swept"),
         ("waiting", "finish_time", 0, -0.001, "finish times"),
         ("stripes", "stripe_start", 2, 0.01, "stripes"),
         ("collision", "x", (-1, 15), -0.01, "collision"),
@@ -146,9 +165,48 @@ def test_euler_error_is_stated(simulator, analyze):
 
 def test_too_few_frames_are_admitted(simulator, load):
     verdict = sweepsim.audit(load(simulator.run(output__frames=2)))
-    assert verdict.passed, str(verdict)
-    assert verdict.accuracy is None
+    assert (verdict.verdict, verdict.passed, verdict.accuracy) == ("inconclusive", None, None)
     assert "NOT checked" in str(verdict)
+
+
+def test_an_audit_that_cannot_reach_one_percent_says_what_to_store(simulator, analyze):
+    spots = "+".join(f"exp(-((x-{x})^2+(y-{y})^2)/0.002)" for x, y in ((2, 2), (5, 5), (3, 8)))
+    outcome = analyze("audit", simulator.run(workload__density=spots, partition__law="balanced"))
+    assert outcome.status == 3
+    assert "inconclusive" in outcome.out and 'output.frames = "all"' in outcome.out
+    assert "FAILED" not in outcome.out and "agree" not in outcome.out
+
+
+@pytest.mark.parametrize(
+    "feature",
+    [
+        "100*(abs(y - 4.321) < 0.002)*(x < 2.5)",
+        "1e5*((x - 2.37)^2 + (y - 4.123)^2 < 0.003^2)",
+        "0.2*(x > 3.143)*(x < 3.145)*(y > 3)",
+        "3e3*exp(-((x - 3.7)^2 + (y - 7.7)^2)/1e-5)",
+    ],
+)
+def test_a_feature_between_the_samples_is_found(simulator, load, feature):
+    path = simulator.run(workload__density=f"1 + 0.3*sin(x*y/3) + {feature}", partition__gain=0.1)
+    assert sweepsim.audit(load(path)).passed
+
+
+@pytest.mark.parametrize(
+    ("case", "before", "after"),
+    [
+        ("paper", "gain = 1.0", "gain = 1.002"),
+        ("euler", "gain = 1.0", "gain = 1.002"),
+        ("slowed agent", "gain = 1.0", "gain = 1.02"),
+        ("custom", "parameters.kd = 3.0", "parameters.kd = 3.03"),
+        ("custom", "- z^3", "- 2*z^3"),
+    ],
+)
+def test_bars_that_obeyed_another_law_are_caught(simulator, copy, case, before, after):
+    path = copy(simulator.run(**CASES[case], **ALL))
+    assert failed(path) == set()
+    with h5py.File(path, "r+") as file:
+        file.attrs["scenario"] = file.attrs["scenario"].replace(before, after)
+    assert failed(path) == {"law"}
 
 
 def test_python_in_a_formula_is_not_run(paper, copy, analyze, tmp_path):

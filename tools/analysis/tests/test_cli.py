@@ -10,6 +10,8 @@ import pytest
 from PIL import Image, ImageSequence
 
 from sweepsim import _tables
+from sweepsim._plots.figures import sweep_figure
+from sweepsim._run import Run
 
 
 def test_the_installed_command_gives_its_version():
@@ -42,7 +44,7 @@ def test_the_default_is_the_papers_four_moments(paper, analyze, tmp_path):
     [
         (["plot", "-o", "a.txt"], ".png or .pdf or .svg"),
         (["plot", "-o", "missing/a.png"], "cannot write there"),
-        (["plot", "-o", "a.png", "--times", "9"], "from 0 to 2.626"),
+        (["plot", "-o", "a.png", "--times", "-1"], "no time -1"),
         (["plot", "-o", "a.png", "--times", "nan"], "no time nan"),
         (["plot", "-o", "a.png", "--kind", "pie"], "invalid choice"),
         (["plot", "-o", "a.png", "--kind", "map"], "a run has no --kind map"),
@@ -127,3 +129,25 @@ def test_an_mp4_has_its_frames(collision, analyze, tmp_path):
 def test_an_mp4_without_ffmpeg_says_so(paper, analyze, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     analyze("animate", paper, "-o", tmp_path / "a.mp4").assert_refused("ffmpeg", ".gif")
+
+
+@pytest.mark.parametrize(("width", "inches"), [("column", 3.5), ("Page", 7.16), ("5", 5)])
+def test_a_figure_for_print_has_its_width_and_true_type(paper, analyze, tmp_path, width, inches):
+    pdf, png = tmp_path / "a.pdf", tmp_path / "a.png"
+    assert analyze("plot", paper, "-o", pdf, "--width", width, "--times", 0, 2.72).status == 0
+    assert b"/FontFile2" in pdf.read_bytes() and b"/Type3" not in pdf.read_bytes()
+    assert analyze("plot", paper, "-o", png, "--width", width, "--dpi", 100).status == 0
+    assert Image.open(png).width == round(100 * inches)
+
+
+def test_a_wide_region_is_drawn_wide(simulator, load):
+    path = simulator.run(region__left=0, region__right=200, region__length=5, workload__density=1)
+    figure = sweep_figure(Run(load(path)), None)
+    figure.draw_without_rendering()
+    assert figure.axes[0].bbox.width > 3 * figure.axes[0].bbox.height
+
+
+def test_a_gif_keeps_a_pace_that_is_no_whole_hundredth(paper, analyze, tmp_path):
+    path = tmp_path / "a.gif"
+    assert analyze("animate", paper, "-o", path, "--fps", 40, "--frames", 8).status == 0
+    assert sum(frame.info["duration"] for frame in ImageSequence.Iterator(Image.open(path))) == 200

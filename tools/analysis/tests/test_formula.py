@@ -3,7 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from sweepsim._audit.formula import Formula, FormulaError
+from sweepsim._formula import FUNCTIONS, Formula, FormulaError
+from sweepsim._intervals import enclose
 
 
 def value(text, x=3.0):
@@ -19,6 +20,8 @@ def value(text, x=3.0):
         ("2^-x^0*4", 2),
         ("8/4/2 - 1 - 1", -1),
         ("1.5e1 + .5 + 2. + 1E-1", 17.6),
+        ("x.^2./2.*np.cos(π) − np.arctan(0)", -4.5),
+        ("not x < 1 and x or 0", 1),
         ("2*e", 2 * math.e),
         ("SIN(Pi/2) + X", 4),
         ("1 + (x > 2) + (x <= 2) - (x != 3) + (x == 3)", 3),
@@ -70,3 +73,23 @@ def test_long_and_deep_formulas_need_no_recursion():
 
 def test_a_constant_takes_the_shape_of_the_variables():
     assert Formula("2", ("x", "y"))(x=np.zeros(3), y=np.zeros((2, 1))).tolist() == [[2] * 3] * 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"{name}(x*y)" for name, (_, count) in FUNCTIONS.items() if count == 1),
+        *(f"{name}(x, y)" for name, (_, count) in FUNCTIONS.items() if count in (2, None)),
+        *(f"floor(x) {sign} floor(y)" for sign in ("<", ">=", "==", "!=", "&&", "||", "/", "-")),
+        "clamp(x, y, 2) + x^3 - y^-2 + !floor(x) + (x > y ? -x : y)",
+    ],
+)
+def test_bounds_hold_every_value_in_their_box(text):
+    rng, formula = np.random.default_rng(0), Formula(text, "xy")
+    low = rng.uniform(-3, 3, (2, 300))
+    high = low + 10 ** rng.uniform(-3, 0.5, low.shape)
+    x, y = rng.uniform(low, high, (40, *low.shape)).transpose(1, 0, 2)
+    least, most = enclose(formula, x=(low[0], high[0]), y=(low[1], high[1]))
+    values = formula(x=x, y=y)
+    assert not ((values < least - 1e-12) | (values > most + 1e-12)).any()
+    assert np.isfinite([least, most]).all(axis=0).any()

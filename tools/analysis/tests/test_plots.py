@@ -194,3 +194,38 @@ def test_a_million_agents_plot_quickly_in_little_memory(simulator, tmp_path):
     # Processor time, which other work on the machine does not inflate.
     assert usage.ru_utime + usage.ru_stime < 10
     assert usage.ru_maxrss < 1e6  # kB
+
+
+def test_a_balanced_team_shows_its_departures_and_its_imbalance_by_rate(simulator, load, ax):
+    rates = np.resize([0.2, 0.4], 50)
+    run = load(
+        simulator.run(agents__count=50, agents__sweep_rate=rates.tolist(), partition__law="relay")
+    )
+    departure = run.final_workload.values - rates * run.attrs["optimal_time"]
+    curves = sweepsim.plot_workload(run, ax).collections[0].get_segments()
+    np.testing.assert_allclose([curve[-1, 1] for curve in curves], departure, atol=1e-12)
+    for stored in (run, run.drop_vars("imbalance")):
+        ax.clear()
+        drawn = line(sweepsim.plot_energy(stored, ax), "by rate").get_ydata()
+        assert drawn[-1] == pytest.approx(np.linalg.norm(departure))
+
+
+def test_a_lost_agent_stays_where_it_stopped_and_its_ground_is_swept(simulator, load, ax):
+    faults = {"faults__rate_agent": 3, "faults__rate_time": 0.5, "faults__rate": 0}
+    even = {"region__left": 0, "region__right": 5, "workload__density": 1, "partition__gain": 0}
+    run = load(simulator.run(**faults, **even, agents__sweep_rate=2))
+    sweepsim.plot_sweep(run, ax, time=1)
+    assert line(ax, "lost agent").get_xydata().tolist() == [pytest.approx([2.5, 1], abs=0.01)]
+    # By then each heir has done its own first unit of height, and two thirds of one 1.5 wide.
+    np.testing.assert_allclose(line(ax, "agent").get_ydata(), [2, 5 / 3, 5 / 3, 2], atol=0.02)
+    ax.clear()
+    sweepsim.plot_sweep(run, ax, time=100)
+    assert "work" not in looks(ax, [(x, y) for x in (2.2, 2.8) for y in (0.5, 2, 3.5, 7)])
+
+
+def test_bare_ground_is_empty_and_a_hidden_peak_is_named(simulator, load, ax):
+    density = "(x > 3)*(1 + 10000*((x - 4.37)^2 + (y - 4.123)^2 < 0.002^2))"
+    run = load(simulator.run(workload__density=density, partition__gain=0))
+    sweepsim.plot_sweep(run, ax, time=0, colorbar=True)
+    assert looks(ax, [(2, 5), (4, 7)]) == ["bare", "work"]
+    assert "peak 10,001" in ax.images[0].colorbar.ax.get_ylabel()

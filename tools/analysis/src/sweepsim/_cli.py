@@ -19,14 +19,16 @@ from ._errors import InputError, printable
 from ._film import FILM_TYPES, film_times, pictures, write_film
 from ._open import is_study, open_result, source
 from ._output import atomic_output, progress
-from ._plots import figures
+from ._plots import figures, style
 from ._report import write_report
 from ._run import Run
 from ._study import VALUES, Study
 
 _PROGRAM = "sweepsim-analyze"
 _PICTURE_TYPES = (".png", ".pdf", ".svg")
-_DONE, _FAILED, _BAD_INPUT, _INTERRUPTED = 0, 1, 2, 130
+_MOST_PIXELS = 100_000_000
+_WIDTHS = {"column": 3.5, "page": 7.16}  # IEEE's, in inches.
+_DONE, _FAILED, _BAD_INPUT, _INCONCLUSIVE, _INTERRUPTED = 0, 1, 2, 3, 130
 
 Arguments = argparse.Namespace
 
@@ -59,7 +61,7 @@ def _plot(arguments: Arguments) -> int:
         atomic_output(arguments.output, _PICTURE_TYPES, force=arguments.force) as path,
     ):
         draw = _study_figure if is_study(data) else _run_figure
-        _save(draw(data, arguments), path)
+        _save(lambda: draw(data, arguments), path, arguments)
     return _DONE
 
 
@@ -69,9 +71,9 @@ def _run_figure(data: xr.Dataset, arguments: Arguments) -> Figure:
     if kind == "sweep":
         if len(arguments.times or ()) > figures.MOST_PANELS:
             raise InputError(f"--times takes at most {figures.MOST_PANELS}; use animate for more")
-        return figures.sweep_figure(Run(data), arguments.times, arguments.routes)
+        return figures.sweep_figure(Run(data), arguments.times, arguments.routes, arguments.width)
     _refuse(data, arguments, ("times", "routes"), "--kind sweep")
-    return figures.chart_figure(Run(data), kind)
+    return figures.chart_figure(Run(data), kind, arguments.width)
 
 
 def _study_figure(data: xr.Dataset, arguments: Arguments) -> Figure:
@@ -81,7 +83,7 @@ def _study_figure(data: xr.Dataset, arguments: Arguments) -> Figure:
         key, _, text = condition.partition("=")
         study = Study(study.where(key.strip(), text.strip()))
     kind = _kind(data, arguments.kind or figures.default_study_kind(study), figures.STUDY_KINDS)
-    return figures.study_figure(study, kind, arguments.value or "time_error")
+    return figures.study_figure(study, kind, arguments.value or "time_error", arguments.width)
 
 
 def _kind(data: xr.Dataset, kind: str, kinds: Sequence[str]) -> str:
@@ -99,8 +101,15 @@ def _refuse(data: xr.Dataset, arguments: Arguments, options: Sequence[str], use:
             raise InputError(f"{source(data)}: --{option} is only for {use}; leave it out")
 
 
-def _save(figure: Figure, path: Path) -> None:
-    figure.savefig(path, dpi=150)
+def _save(draw: Callable[[], Figure], path: Path, arguments: Arguments) -> None:
+    with style.for_width(arguments.width):
+        figure = draw()
+        dpi = arguments.dpi or (300 if arguments.width else 150)
+        if figure.get_figwidth() * figure.get_figheight() * dpi**2 > _MOST_PIXELS:
+            raise InputError(
+                f"the picture would have over {_MOST_PIXELS:,} pixels; lower --dpi or --width"
+            )
+        figure.savefig(path, dpi=dpi)
 
 
 def _animate(arguments: Arguments) -> int:
@@ -111,7 +120,7 @@ def _animate(arguments: Arguments) -> int:
         run = Run(data)
         times = film_times(run, arguments.frames)
         shown = progress(times, "frame", show=not arguments.quiet, delay=0)
-        write_film(pictures(run, shown), path, arguments.fps)
+        write_film(pictures(run, shown), len(times), path, arguments.fps)
     return _DONE
 
 
@@ -128,10 +137,18 @@ def _audit(arguments: Arguments) -> int:
     with open_result(arguments.result) as data:
         verdict = audit(data, show_progress=not arguments.quiet)
     if arguments.json:
-        print(json.dumps({"passed": verdict.passed, **dataclasses.asdict(verdict)}))
+        print(
+            json.dumps(
+                {
+                    "passed": verdict.passed,
+                    "verdict": verdict.verdict,
+                    **dataclasses.asdict(verdict),
+                }
+            )
+        )
     else:
         print(verdict)
-    return _DONE if verdict.passed else _FAILED
+    return {"passed": _DONE, "failed": _FAILED}.get(verdict.verdict, _INCONCLUSIVE)
 
 
 def _compare(arguments: Arguments) -> int:
@@ -142,7 +159,9 @@ def _compare(arguments: Arguments) -> int:
             names = [run.path for run in runs]
         if arguments.output is not None:
             with atomic_output(arguments.output, _PICTURE_TYPES, force=arguments.force) as path:
-                _save(figures.comparison_figure(runs, names), path)
+                _save(
+                    lambda: figures.comparison_figure(runs, names, arguments.width), path, arguments
+                )
         print(_tables.comparison(runs, names))
     return _DONE
 
@@ -173,6 +192,17 @@ def _whole_number(least: int, most: int) -> Callable[[str], int]:
     return convert
 
 
+def _width(text: str) -> float:
+    word = text.strip().lower()
+    try:
+        inches = _WIDTHS[word] if word in _WIDTHS else float(word.removesuffix("in"))
+    except ValueError:
+        inches = 0
+    if not 2.5 <= inches <= 40:
+        raise argparse.ArgumentTypeError("give column, page, or inches from 2.5 to 40")
+    return inches
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog=_PROGRAM, description="Plot, check and export sweepsim results.")
     parser.add_argument("--version", action="version", version=f"{_PROGRAM} {__version__}")
@@ -192,6 +222,13 @@ def _parser() -> argparse.ArgumentParser:
             needed = action is not _compare
             sub.add_argument("-o", "--output", type=Path, required=needed, help=f"a {writes} file")
             sub.add_argument("--force", action="store_true", help="replace an existing output")
+        if action in (_plot, _compare):
+            sub.add_argument(
+                "--width", type=_width, help="in print: inches, column (3.5) or page (7.16)"
+            )
+            sub.add_argument(
+                "--dpi", type=_whole_number(30, 2400), help="default: 150, or 300 with --width"
+            )
         sub.add_argument("--quiet", action="store_true", help="show no progress")
         return sub
 
@@ -215,7 +252,7 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     command(_report, "write one web page that works offline", ".html")
-    check = command(_audit, "recompute a run's workloads and finish times; exit 1 if they differ")
+    check = command(_audit, "recompute a run's workloads and finish times")
     check.add_argument("--json", action="store_true", help="print one JSON object")
     command(
         _compare, "print a table of runs, and with -o overlay their curves", ".png, .pdf or .svg"

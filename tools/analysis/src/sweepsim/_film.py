@@ -29,6 +29,7 @@ def film_times(run: Run, count: int) -> list[float]:
 
 def pictures(run: Run, times: Iterable[float]) -> Iterator[Image.Image]:
     figure, (picture,) = sweep_panels(run, [0.0])
+    picture.show(run.end_time)  # So that the key has all that will be seen.
     add_key(figure, [picture])
     canvas = FigureCanvasAgg(figure)
     # Layout, axes and density take most of the time to draw, so they are drawn once.
@@ -49,14 +50,28 @@ def pictures(run: Run, times: Iterable[float]) -> Iterator[Image.Image]:
         yield Image.fromarray(pixels).convert("RGB")
 
 
-def write_film(frames: Iterator[Image.Image], path: Path, frames_per_second: int) -> None:
+def write_film(
+    frames: Iterator[Image.Image], count: int, path: Path, frames_per_second: int
+) -> None:
     if path.suffix == ".mp4":
         _write_mp4(frames, path, frames_per_second)
         return
     first = next(frames).quantize(method=Image.Quantize.MAXCOVERAGE)
     # One palette for all frames keeps colours from flickering, and the file small.
     rest = (frame.quantize(palette=first, dither=Image.Dither.NONE) for frame in frames)
-    first.save(path, save_all=True, append_images=rest, duration=1000 / frames_per_second, loop=0)
+    first.save(
+        path,
+        save_all=True,
+        append_images=rest,
+        duration=_gif_delays(count, frames_per_second),
+        loop=0,
+    )
+
+
+def _gif_delays(count: int, frames_per_second: int) -> list[int]:
+    """A GIF counts in hundredths of a second, so the delays take turns to keep the pace."""
+    hundredths = np.floor(np.arange(count + 1) * 100 / frames_per_second + 0.5).astype(int)
+    return [int(delay) for delay in 10 * np.diff(hundredths)]
 
 
 def _write_mp4(frames: Iterator[Image.Image], path: Path, frames_per_second: int) -> None:

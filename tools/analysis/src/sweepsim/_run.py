@@ -10,6 +10,7 @@ import xarray as xr
 
 from ._arrays import Floats, Indices, spread
 from ._errors import InputError
+from ._loss import Loss
 from ._open import damaged, is_study, source
 
 #: Narrower than this share of its greatest width, a region has come to a point.
@@ -50,6 +51,7 @@ class Run:
         if not (np.isfinite([self.time, self.y]).all() and (np.diff(self.time) >= 0).all()):
             raise damaged(self.path, "its frames are not in order of time")
         self.length = float(self.wall_y[-1])
+        self.loss = Loss.of(data)
         self.end_time = float(self.time[-1])
         #: How many of the frames lie in the partition phase.
         self.partition_frames = int(np.argmax(self.y)) + 1
@@ -93,6 +95,19 @@ class Run:
             return first
         rest = spread(len(self.time) - self.partition_frames, most)
         return np.concatenate([first, self.partition_frames + rest])
+
+    def fair_shares(self, frames: Indices, agents: Indices, workload: Floats) -> Floats:
+        """How workload[frame, agent] would be divided for these agents to finish together."""
+        before = self.read("sweep_rate", agents)
+        changed = agents == self.number("faults.rate_agent", 0) - 1
+        moment = self.number("faults.rate_time", 0)
+        is_new = changed & (self.time[frames, None] >= moment)
+        rate = np.where(is_new, self.number("faults.rate", 0), before)
+        # What a lost agent has done is all that it will do.
+        head_start = np.where(rate > 0, (before - rate) * moment, workload)
+        finish = (workload - head_start).sum(axis=1) / rate.sum(axis=1)
+        fair: Floats = head_start + rate * finish[:, None]
+        return fair
 
     def walls(self, y: Floats) -> tuple[Floats, Floats]:
         """The stored walls at the heights `y`."""

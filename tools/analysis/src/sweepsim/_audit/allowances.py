@@ -32,28 +32,32 @@ def uses_euler(run: Run) -> bool:
 
 
 def moves_straight(run: Run) -> bool:
-    """Whether a bar's speed is held through each step."""
-    return run.law != "dsca" or uses_euler(run)
+    """Whether a bar's speed is held through each step. `relay` cuts some steps into parts."""
+    return run.law != "relay" and (run.law not in ("dsca", "custom") or uses_euler(run))
 
 
 def spline_doubt(run: Run, y: Floats, place: Floats, scale: Floats) -> Floats:
-    """For each boundary, the area that a spline through its frames may miss.
+    """How far sideways a spline through the frames may miss each trail, [interval, boundary].
 
     `scale[frame]` turns `place[frame, boundary]` into lengths.
     """
-    area = np.zeros(place.shape[1])
+    missed = np.zeros_like(place)
     for first in (1, 2):  # Twice what it misses when every other frame is left out.
         out = np.arange(first, len(y) - 1, 2)
         spline = scipy.interpolate.CubicSpline(np.delete(y, out), np.delete(place, out, axis=0))
-        area += (scale[out] * (y[out + 1] - y[out - 1])) @ np.abs(spline(y[out]) - place[out])
-    turns = np.abs(np.diff(np.diff(place, axis=0) / np.diff(y)[:, None], axis=0))
-    corners = stride(run) ** 2 / 8 * (scale[1:-1] @ turns)
+        missed[out] = np.abs(spline(y[out]) - place[out])
+    rise = np.diff(y)[:, None]
+    turns = np.pad(np.abs(np.diff(np.diff(place, axis=0) / rise, axis=0)), ((1, 1), (0, 0)))
+    missed, turns = (scale[:, None] * values for values in (missed, turns))
+    sideways: Floats = missed[:-1] + missed[1:]
+    corners: Floats = stride(run) ** 2 / 16 * (turns[:-1] + turns[1:]) / rise.clip(stride(run))
+    if run.law == "relay":  # Its turns come at any moment.
+        return sideways + 4 * corners
     if has_every_step(run):
         # Noise turns a bar at every step, but within one, spline and trail both hug the chord.
-        return np.minimum(area, 2 * corners)
-    if moves_straight(run):  # The spline rounds the corners between steps.
-        area += corners
-    return area
+        return sideways if sideways.sum() < 2 * corners.sum() else 2 * corners
+    # The spline rounds the corners between steps.
+    return sideways + corners if moves_straight(run) else sideways
 
 
 def pointed_start_doubt(run: Run, region: Region, shares: Floats) -> Floats | float:

@@ -7,10 +7,10 @@ from .._arrays import Floats
 from .._open import damaged
 from .._output import progress
 from .._run import Run
-from . import allowances, workloads
+from . import allowances, law, workloads
 from .region import Region
 from .sweeping import Rates, best_and_worst_sweep
-from .verdict import Audit, Findings
+from .verdict import CONCLUSIVE, Audit, Findings
 
 #: For figures that follow from stored ones by arithmetic alone.
 _ROUNDING = 1e-9
@@ -44,9 +44,11 @@ class _Auditor:
         self.optimal_time = float(run.data.attrs["optimal_time"])
         self.integrals = max(_INTEGRALS, run.number("solver.tolerance", 0))
         self.recomputes = run.partition_frames >= allowances.FEWEST_FRAMES
+        self.checks_law = run.law in ("dsca", "custom") and run.agents > 1
 
         # Gathered over the blocks of agents.
         self.sum, self.squares = np.zeros((2, len(run.time)))
+        self.by_rate = np.zeros((5, len(run.time)))
         self.allowances = np.zeros(3)
         self.stripe_starts: list[Floats] = []
         self.finish_doubt = 0.0
@@ -60,14 +62,18 @@ class _Auditor:
             workload = run.read("workload", slice(None), agents)
             if self.recomputes:
                 self._check_workloads(first, x, workload)
+            if self.checks_law and not law.obstacle(run) and np.isfinite(x).all():
+                self._check_law(slice(first, min(agents.stop + 1, run.agents)))
             self._check_order(first, x)
             self._check_sweep(agents, workload)
             self._gather(first, workload)
         self._check_conservation()
         self._check_frames()
+        self._check_imbalance()
+        self._check_handover()
         self._check_stripes()
         self._check_summary()
-        accuracy = self.integrals + float(self.allowances.sum()) if self.recomputes else None
+        accuracy = self._accuracy() if self.recomputes else None
         if accuracy is not None and not np.isfinite(accuracy):
             accuracy = None
         return Audit(self.findings.checks(), accuracy, self._notes(accuracy))
@@ -106,8 +112,55 @@ class _Auditor:
         found = workloads.recompute_agents(self.run, self.region, first, x)
         parts = np.array([found.between_frames, found.quadrature, found.time_steps])
         self.allowances = np.maximum(self.allowances, parts / self.share)
+        if loss := self.run.loss:
+            gain = loss.gain(first + np.arange(workload.shape[1]))
+            workload = workload - np.outer(self.run.time > loss.time, gain)
         difference = self._against(workload, found) / self.share
-        self._compare("workloads", difference, self.integrals + self.allowances.sum(), first=first)
+        if loss and len(loss.heirs) == 1:
+            # Its bar is now the wall, which may curve; what seems to lie between is the heir's.
+            lost, heir = loss.agent - first, loss.heirs[0] - first
+            if min(lost, heir) >= 0 and max(lost, heir) < difference.shape[1]:
+                after = self.run.time > loss.time
+                difference[after, heir] += difference[after, lost]
+                difference[after, lost] = 0
+        self._compare("workloads", difference, self._accuracy(), first=first)
+
+    def _accuracy(self) -> float:
+        accuracy = self.integrals + float(self.allowances.sum())
+        # So rough an allowance is itself only a guess.
+        return accuracy * (4 if accuracy > CONCLUSIVE else 1)
+
+    def _check_law(self, agents: slice) -> None:
+        if agents.stop - agents.start > 1:
+            off, doubt = law.disobedience(self.run, self.region, self.rates, agents)
+            strip = self.region.width / self.run.agents
+            self._compare("law", off / strip, self.integrals + doubt / strip, first=agents.start)
+
+    def _check_handover(self) -> None:
+        """A lost agent's work and strip go to its neighbours, in proportion to their rates."""
+        run, loss = self.run, self.run.loss
+        if loss is None:
+            return
+        neighbours = [a for a in (loss.agent - 1, loss.agent + 1) if 0 <= a < run.agents]
+        if list(loss.heirs) != neighbours:
+            self.findings.add("handover", np.nan, _ROUNDING, "its heirs")
+            return
+        share = self.rates.before[neighbours] / self.rates.before[neighbours].sum()
+        off = loss.inherited - share * loss.inherited.sum()
+        self.findings.add("handover", np.abs(off).max() / self.share, _ROUNDING, "the work")
+        left, split, right = loss.strip
+        off = split - left - (right - left) * share[0] * (loss.agent > 0)
+        self.findings.add("handover", off / self.region.width, _ROUNDING, "the strip")
+
+    def _check_imbalance(self) -> None:
+        if "imbalance" in self.run.data:
+            work, rate, work_squared, product, rate_squared = self.by_rate
+            finish = work / rate
+            squares = np.maximum(work_squared - 2 * finish * product + finish**2 * rate_squared, 0)
+            stored = self.run.read("imbalance")
+            # It is unknown for frames that release 0.1.0 stored.
+            off = np.where(np.isnan(stored), 0, stored - np.sqrt(squares))
+            self._compare("imbalance", off / np.sqrt(self.run.agents) / self.share, _INTEGRALS)
 
     def _check_order(self, first: int, x: Floats) -> None:
         run = self.run
@@ -125,7 +178,9 @@ class _Auditor:
 
     def _check_sweep(self, agents: slice, workload: Floats) -> None:
         run, first = self.run, agents.start
-        best, worst = best_and_worst_sweep(run, self.rates[agents], workload)
+        numbers = np.arange(first, agents.stop)
+        gain = run.loss.gain(numbers) if run.loss else np.zeros(len(numbers))
+        best, worst = best_and_worst_sweep(run, self.rates[agents], workload, gain)
         self.stripe_starts.append(np.stack([best.stripe_start, worst.stripe_start]))
         swept = _outside(run.read("swept", slice(None), agents), worst.swept, best.swept)
         self._compare("swept work", swept / self.share, _INTEGRALS, first=first)
@@ -135,6 +190,8 @@ class _Auditor:
         self._compare(
             "finish times", late / self.optimal_time, _INTEGRALS, first=first, timed=False
         )
+        undone = (workload[-1] - run.read("swept", -1, agents)) / self.share
+        self._compare("all swept", undone, _INTEGRALS, first=first, timed=False)
         self.finish_doubt = max(self.finish_doubt, float(np.max(worst.finish - best.finish)))
         final = (run.read("final_workload", agents) - workload[-1]) / self.share
         self._compare("final workloads", final, _ROUNDING, first=first, timed=False)
@@ -146,6 +203,10 @@ class _Auditor:
         if first > 0:
             self.squares += (mean - self.sum / first) ** 2 * first * count / (first + count)
         self.sum += workload.sum(axis=1)
+        rates, time = self.rates[first : first + count], self.run.time[:, None]
+        rate = np.where(time < rates.change, rates.before, rates.after)
+        work = (rate > 0) * (workload - rates.capacity(self.run.time) + rate * time)
+        self.by_rate += np.sum([work, rate, work**2, work * rate, rate**2], axis=2)
 
     def _check_conservation(self) -> None:
         found = workloads.recompute_total(self.run, self.region)
@@ -209,7 +270,8 @@ class _Auditor:
                 f"{run.partition_frames} frames allow an accuracy of {accuracy:.1e} of the mean "
                 f"workload: {between_frames:.1e} for the boundaries between frames, "
                 f"{time_steps:.1e} for the simulator's {'first-order Euler ' * euler}steps, "
-                f"and {quadrature + self.integrals:.1e} for quadrature."
+                f"and {quadrature + self.integrals:.1e} for quadrature"
+                + ("; four times their sum, as they are rough." if accuracy > CONCLUSIVE else ".")
             )
         elif not self.recomputes:
             notes.append(
@@ -219,8 +281,14 @@ class _Auditor:
         if self.finish_doubt > _INTEGRALS * self.optimal_time:
             doubt = self.finish_doubt / self.optimal_time
             notes.append(f"Waiting between frames leaves finish times open by {doubt:.1e} of T*.")
+        if self.checks_law and (obstacle := law.obstacle(run)):
+            notes.append(f"That the bars obeyed their law is not checked: {obstacle}.")
         if (accuracy is None or accuracy > 1e-3) and not allowances.has_every_step(run):
             notes.append('For a sharper audit, run again with output.frames = "all".')
+        elif accuracy is None or accuracy > CONCLUSIVE:
+            notes.append(
+                "For a sharper audit, store all frames of a run with a shorter solver.step."
+            )
         return tuple(notes)
 
 

@@ -13,6 +13,9 @@ from .._arrays import Floats, Indices, expand
 #: Takes the integrals' indices [panel] and points [panel, node]; gives values and their errors.
 Integrand = Callable[[Indices, Floats], tuple[Floats, Floats | float]]
 
+#: Takes the same; gives how far the values in each panel may stray unseen.
+Lookout = Callable[[Indices, Floats], Floats]
+
 # The 4-point Gauss-Lobatto rule and its 7-point Kronrod extension, on [0, 1]. With a node at each
 # end, no jump can hide there; they stand a hair inside, as a formula may be undefined beyond.
 _HALF = np.array([1 - 1e-10, np.sqrt(2 / 3), np.sqrt(1 / 5)])
@@ -26,7 +29,13 @@ _MOST_GROWTH = 32
 
 
 def integrate(
-    integrand: Integrand, start: Floats, end: Floats, *, longest: float, aim: float
+    integrand: Integrand,
+    start: Floats,
+    end: Floats,
+    *,
+    longest: float,
+    aim: float,
+    lookout: Lookout | None = None,
 ) -> tuple[Floats, Floats]:
     """Each integral from `start` to `end`, and an estimate of its error.
 
@@ -40,12 +49,13 @@ def integrate(
     low = start[owner] + place * length
     for first in range(0, len(owner), _BATCH):
         batch = slice(first, first + _BATCH)
-        _refine(integrand, owner[batch], low[batch], length[batch], aim, value, error)
+        _refine(integrand, lookout, owner[batch], low[batch], length[batch], aim, value, error)
     return value, error
 
 
 def _refine(
     integrand: Integrand,
+    lookout: Lookout | None,
     owner: Indices,
     low: Floats,
     length: Floats,
@@ -57,8 +67,11 @@ def _refine(
     goal = aim * np.abs(length)
     most_panels = _MOST_GROWTH * max(len(owner), 256)
     for halvings_left in reversed(range(_MOST_HALVINGS)):
-        samples, doubt = integrand(owner, low[:, None] + length[:, None] * _NODES)
+        nodes = low[:, None] + length[:, None] * _NODES
+        samples, doubt = integrand(owner, nodes)
         own_error = np.abs(length * (samples @ (_FINE - _COARSE)))
+        if lookout is not None:
+            own_error += np.abs(length) * lookout(owner, nodes)
         inherited = np.abs(length) * (doubt @ _FINE if isinstance(doubt, np.ndarray) else doubt)
         # Halving cannot get below the error of the samples themselves.
         halve = own_error > goal + inherited

@@ -1,14 +1,14 @@
 """The scenario's walls and density, and the workload between given boundaries."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from .._arrays import Floats, Indices, expand
-from .._errors import InputError
+from .._density import Density, scenario_formula
 from .._run import Run
 from .bands import Bands
-from .formula import Formula, FormulaError
 from .mosaic import Mosaic
 from .quadrature import integrate
 
@@ -24,23 +24,51 @@ Window = Callable[[Indices, Floats, Floats], Floats]
 class Region:
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._density = _formula(run, "workload.density", ("x", "y", "n"), default=1)
+        self._density = Density(run)
         self._mosaic = Mosaic(run.read("mosaic")) if run.on_field else None
         #: Whether the density is the mosaic alone, times a constant.
-        self.is_exact = run.on_field and not (self._density.uses("x") or self._density.uses("y"))
+        self.is_exact = run.on_field and not any(map(self._density.formula.uses, "xy"))
         if not run.on_field:
             self._walls = [
-                _formula(run, f"region.{side}", ("y", "n")) for side in ("left", "right")
+                scenario_formula(run, f"region.{side}", ("y", "n")) for side in ("left", "right")
             ]
         left, right = self.walls(run.wall_y)
         self.width = float(np.max(right - left))
 
         sampled = run.read("density")
         sampled = sampled[np.isfinite(sampled)]
-        area = float(np.trapezoid(right - left, run.wall_y))
-        self._mean_density = float(run.data.attrs["total_workload"]) / area
+        self._mean_density = self._density.mean
         #: Turns doubt about an area into doubt about a workload.
         self.peak_density = float(sampled.max(initial=self._mean_density))
+
+    @cached_property
+    def mean_width(self) -> float:
+        def width(_: Indices, y: Floats) -> tuple[Floats, float]:
+            left, right = self.walls(y)
+            return right - left, 0
+
+        heights = self._run.wall_y
+        areas, _ = integrate(
+            width, heights[:-1], heights[1:], longest=self._run.length, aim=1e-12 * self.width
+        )
+        return float(areas.sum()) / self._run.length
+
+    @property
+    def unexplained(self) -> float:
+        """The work that may hide from every sample."""
+        return 0 if self.is_exact else self._density.survey.unexplained
+
+    def density_near(self, x: Floats, y: Floats, reach: Floats) -> Floats:
+        """The most [interval, boundary] within `reach` of the paths x[frame, boundary]."""
+        if self.is_exact:
+            return np.full_like(reach, self.peak_density)
+        low, high = np.minimum(x[:-1], x[1:]) - reach, np.maximum(x[:-1], x[1:]) + reach
+        heights = np.broadcast_arrays(y[:-1, None], y[1:, None], low)
+        most = self._density.bounds((low, high), (heights[0], heights[1]))[1]
+        survey = self._density.survey
+        # These laws can swerve round a small feature and be back by the next frame.
+        swerves = survey.fine_boxes.any() and self._run.law in ("balanced", "relay", "oracle")
+        return np.clip(most, 0, max(self.peak_density, survey.peak)) * (4 if swerves else 1)
 
     def walls(self, y: Floats) -> tuple[Floats, Floats]:
         if self._run.on_field:
@@ -50,17 +78,21 @@ class Region:
 
     def workloads(self, bands: Bands, aim: float) -> tuple[Floats, Floats]:
         """The workload [band, strip] and its error. Quadrature tries for the relative `aim`."""
-        if self._mosaic is None:
-            return self._by_quadrature(bands, np.arange(len(bands.bottom)), aim, lambda _, x, y: x)
-        if not self.is_exact:
-            return self._in_outline(self._mosaic, bands, aim)
+        if self._mosaic is None or not self.is_exact:
+            pieces, parent = bands.cut(self._density.survey.heights)
+            load, error = (
+                self._by_quadrature(pieces, np.arange(len(parent)), aim, lambda _, x, y: x)
+                if self._mosaic is None
+                else self._in_outline(self._mosaic, pieces, aim)
+            )
+            return bands.gather(parent, load), bands.gather(parent, error)
 
         heights = self._run.wall_y
         if len(bands.coefficients) > 1:
             heights = np.union1d(heights, np.linspace(0, self._run.length, _CHORDS))
         pieces, parent = bands.cut(heights)
         load, missed_area = (bands.gather(parent, part) for part in self._mosaic.integrate(pieces))
-        return load * self._density(n=self._run.agents), missed_area * self.peak_density
+        return load * self._density.formula(n=self._run.agents), missed_area * self.peak_density
 
     def _in_outline(self, mosaic: Mosaic, bands: Bands, aim: float) -> tuple[Floats, Floats]:
         shapes = mosaic.trapezoids()
@@ -93,11 +125,18 @@ class Region:
             left, right = window(row[cell], sides, y).reshape(2, -1)
 
             def density(line: Indices, x: Floats) -> tuple[Floats, float]:
-                east, north = run.to_map(x, y.reshape(-1, 1)[line])
-                return self._density(x=east, y=north, n=run.agents), 0
+                return self._density(x, y.reshape(-1, 1)[line]), 0
+
+            def lookout(line: Indices, x: Floats) -> Floats:
+                return self._density.hidden_on_lines(x, y.ravel()[line])
 
             load, error = integrate(
-                density, left, right, longest=self.width / _PANELS, aim=aim * self._mean_density
+                density,
+                left,
+                right,
+                longest=self.width / _PANELS,
+                aim=aim * self._mean_density,
+                lookout=lookout if self._density.survey.fine_boxes.any() else None,
             )
             return load.reshape(y.shape), error.reshape(y.shape)
 
@@ -110,13 +149,3 @@ class Region:
             aim=aim * self._mean_density * strip_width,
         )
         return load.reshape(-1, bands.strips), error.reshape(-1, bands.strips)
-
-
-def _formula(run: Run, key: str, variables: tuple[str, ...], default: object = None) -> Formula:
-    try:
-        return Formula(str(run.setting(key, default)), variables)
-    except FormulaError as error:
-        raise InputError(
-            f"{run.path}: {key} in its scenario is not a formula, as {error}; "
-            "audit the file as the simulator wrote it"
-        ) from None

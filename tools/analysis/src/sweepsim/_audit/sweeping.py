@@ -45,7 +45,8 @@ class Rates:
     def time_for(self, work: Floats) -> Floats:
         """When each agent's capacity reaches `work`."""
         early = np.minimum(work, self.before * self.change)
-        time: Floats = early / self.before + (work - early) / self.after
+        late = np.divide(work - early, self.after, out=np.zeros_like(early), where=self.after > 0)
+        time: Floats = early / self.before + late
         return time
 
     def optimal_time(self, work: float) -> float:
@@ -60,34 +61,78 @@ class Sweep:
     stripe_start: Floats  #: When the slowest of these agents has finished each stripe but the last.
 
 
-def best_and_worst_sweep(run: Run, rates: Rates, workload: Floats) -> tuple[Sweep, Sweep]:
-    """What the model makes of workload[frame, agent], at either end of what frames leave open."""
-    time, gathered = run.time[: run.partition_frames], workload[: run.partition_frames]
+def best_and_worst_sweep(
+    run: Run, rates: Rates, workload: Floats, gain: Floats
+) -> tuple[Sweep, Sweep]:
+    """What the model makes of workload[frame, agent], at either end of what frames leave open.
+
+    `gain` is what each agent got from a lost one.
+    """
+    smooth = workload - np.outer(run.time > run.loss.time, gain) if run.loss else workload
+    time, gathered = run.time[: run.partition_frames], smooth[: run.partition_frames]
     # Bars turn sharply at each new stripe, so bends mean something only within one.
     if len(time) < FEWEST_FRAMES * run.data.sizes.get("stripe", 1):
         slack = np.diff(rates.capacity(time), axis=0) + np.abs(np.diff(gathered, axis=0))
     else:
         slack = _bulge(time, rates.capacity(time) - gathered)
     slack = np.pad(slack, ((1, 0), (0, 0)))
-    return _sweep(run, rates, workload, slack, -1), _sweep(run, rates, workload, slack, 1)
+    best, worst = (_sweep(run, rates, smooth, gain, slack, sign) for sign in (-1, 1))
+    return best, worst
 
 
-def _sweep(run: Run, rates: Rates, workload: Floats, slack: Floats, sign: int) -> Sweep:
-    """The sweep if, on the way to each frame, the workload sagged by `sign` times its `slack`."""
-    frames = run.partition_frames
+def _sweep(run: Run, rates: Rates, smooth: Floats, gain: Floats, slack: Floats, sign: int) -> Sweep:
+    """The sweep if, on the way to each frame, the workload sagged by `sign` times its `slack`.
+
+    `smooth` is the workload without the `gain`.
+    """
+    frames, handover = run.partition_frames, run.loss.time if run.loss else np.inf
+    after = run.time > handover
+    workload = smooth + np.outer(after, gain)
+
+    def gathered_by(time: float) -> tuple[Floats, Floats, int]:
+        """With its doubt, and the last frame whose waiting counts by then."""
+        frame = min(int(np.searchsorted(run.time, time * (1 - 1e-12))), frames - 1)
+        between = time < run.time[frame] and not np.isclose(run.time[frame], time, 1e-12, 0)
+        gathered = interpolate_rows(np.array([time]), run.time, smooth)[0]
+        return gathered, sign * between * slack[frame], frame - (between and sign < 0)
+
     capacity = rates.capacity(run.time)
-    excess = capacity[:frames] - workload[:frames] + max(sign, 0) * slack
-    lost_to_bars = np.maximum.accumulate(np.maximum(excess, 0))
-    lost = np.pad(lost_to_bars, ((0, len(run.time) - frames), (0, 0)), mode="edge")
+    excess = capacity - workload
+    excess[:frames] += max(sign, 0) * slack
+    excess[frames:] = 0
+    if after.any():  # An idle heir has lost the time until the handover.
+        gathered, doubt, _ = gathered_by(handover)
+        idle = (gain > 0) * (rates.capacity(np.array([handover]))[0] - (gathered - doubt))
+        excess[after.argmax()] = np.maximum(excess[after.argmax()], idle)
+    lost = np.maximum.accumulate(np.maximum(excess, 0))
     swept = np.minimum(capacity - lost, workload)
 
     lost_to_stripes, starts = np.zeros(workload.shape[1]), []
     for start, end, next_start in _stripe_changes(run):
-        frame = min(int(np.searchsorted(run.time, end * (1 - 1e-12))), frames - 1)
-        between = not np.isclose(run.time[frame], end, rtol=1e-12, atol=0)
-        gathered = interpolate_rows(np.array([end]), run.time, workload)[0]
-        doubt = sign * between * slack[frame]
-        lost_by_end = np.maximum(lost_to_stripes, lost_to_bars[frame - (between and sign < 0)])
+        gathered, doubt, frame = gathered_by(end)
+        if end > handover:
+            gathered += gain
+        elif run.loss and next_start > handover:
+            # The heirs finish the lost agent's part of a stripe, and cannot start on it sooner.
+            column = run.read("workload", slice(None), slice(run.loss.agent, run.loss.agent + 1))
+            before = column + after[:, None] * run.loss.inherited.sum()
+            undone = max(
+                interpolate_rows(np.array([end]), run.time, before).item() - column[-1, 0], 0
+            )
+            idle = rates.capacity(np.array([handover]))[0] - (gathered - doubt)
+            lost_to_stripes = np.maximum(lost_to_stripes, (gain > 0) * idle)
+            swept[after] = np.minimum(swept[after], capacity[after] - (gain > 0) * idle)
+            early = (run.time >= max(start, end)) & ~after
+            swept[early] = np.minimum(swept[early], gathered - doubt)
+            gathered += gain * undone / max(run.loss.inherited.sum(), 1e-300)
+            doubt = (
+                doubt
+                + sign
+                * (gain != 0)
+                * (doubt != 0)
+                * _bulge(run.time[:frames], before[:frames]).max()
+            )
+        lost_by_end = np.maximum(lost_to_stripes, lost[frame])
         starts.append(max(end, rates.time_for(gathered + doubt + lost_by_end).max()))
 
         # Until the next stripe opens, what was gathered by its beginning is all there is.

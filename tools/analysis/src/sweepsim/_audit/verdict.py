@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from .._tables import aligned
 
+#: The accuracy that an audit must reach, as a share of the mean workload.
+CONCLUSIVE = 0.01
+
 
 @dataclass(frozen=True)
 class Check:
@@ -32,17 +35,31 @@ class Audit:
     notes: tuple[str, ...]
 
     @property
-    def passed(self) -> bool:
-        return all(check.passed for check in self.checks)
+    def verdict(self) -> str:
+        """ "failed", "passed", or "inconclusive" if an error of 1% could have gone unnoticed."""
+        if not all(check.passed for check in self.checks):
+            return "failed"
+        return "inconclusive" if self.accuracy is None or self.accuracy > CONCLUSIVE else "passed"
+
+    @property
+    def passed(self) -> bool | None:
+        """None if the audit is inconclusive."""
+        return {"passed": True, "failed": False}.get(self.verdict)
 
     def __str__(self) -> str:
         rows = [["check", "result", "difference", "allowed", "largest at"]]
         for check in self.checks:
             difference = "not a number" if check.difference is None else f"{check.difference:.1e}"
             result = "ok" if check.passed else "FAILED"
+            if check.name == "workloads" and self.verdict == "inconclusive":
+                result = "inconclusive"
             rows.append([check.name, result, difference, f"{check.allowed:.1e}", check.where])
         failed = [check.name for check in self.checks if not check.passed]
-        verdict = f"The audit FAILED on: {', '.join(failed)}." if failed else "All checks agree."
+        verdict = {
+            "failed": f"The audit FAILED on: {', '.join(failed)}.",
+            "passed": "All checks agree.",
+            "inconclusive": "The audit is inconclusive: it cannot check the workloads to 1%.",
+        }[self.verdict]
         return "\n".join([aligned(rows), "", *self.notes, verdict])
 
 

@@ -14,6 +14,7 @@ from .._arrays import Floats, Indices, spread
 from .._errors import InputError
 from .._run import Run
 from . import style
+from .ticks import round_log_ticks
 
 _MOST_CURVES = 60
 _MOST_AGENTS = 1000
@@ -21,11 +22,17 @@ _MOST_FRAMES = 600
 
 
 def plot_workload(run: xr.Dataset, ax: Axes | None = None) -> Axes:
-    """Draw each agent's workload over the partition phase."""
-    view = Run(run)
+    """Draw each agent's workload over the partition phase.
+
+    In a team of over eight the curves would coincide, so it draws them less their fair shares.
+    """
+    view, ax = Run(run), style.axes_or_new(ax)
     frames, agents = _sample(view, partition_only=True)
     workload = view.read("workload", frames, agents)
-    return _plot_team(view, style.axes_or_new(ax), frames, workload, "workload $m_i$")
+    if view.agents <= len(style.COLOURS):
+        return _plot_team(view, ax, frames, workload, "workload $m_i$")
+    departure = workload - view.fair_shares(frames, agents, workload)
+    return _plot_team(view, ax, frames, departure, "workload $m_i$ less fair share")
 
 
 def plot_residual(run: xr.Dataset, ax: Axes | None = None) -> Axes:
@@ -37,9 +44,18 @@ def plot_residual(run: xr.Dataset, ax: Axes | None = None) -> Axes:
 
 
 def plot_energy(run: xr.Dataset, ax: Axes | None = None) -> Axes:
-    """Draw √H over the partition phase, with its theoretical envelope if the run has one."""
+    """Draw √H over the partition phase, with its theoretical envelope if the run has one.
+
+    With unequal rates it also draws the imbalance by rate, which is what a law keeps down.
+    """
     view, ax = Run(run), style.axes_or_new(ax)
     handles = [draw_energy(view, ax, 0, "√H")]
+    if _has_unequal_rates(view):
+        frames = slice(view.partition_frames)
+        handles += ax.plot(
+            view.time[frames], _imbalance_by_rate(view), label="by rate", **style.series_style(2)
+        )
+        ax.set_ylabel("imbalance")
     if "envelope" in run:
         frames = slice(view.partition_frames)
         envelope = view.read("envelope", frames)
@@ -49,7 +65,9 @@ def plot_energy(run: xr.Dataset, ax: Axes | None = None) -> Axes:
         # The envelope is often so loose that √H would lie flat on a linear axis.
         if envelope.max() > 10 * np.sqrt(view.read("energy").max()) > 0:
             ax.set_yscale("log", nonpositive="mask")
-    style.legend_beside(ax, handles + _mark_events(view, ax))
+            round_log_ticks(ax.yaxis)
+    if len(handles := handles + _mark_events(view, ax)) > 1:
+        style.legend_beside(ax, handles)
     return ax
 
 
@@ -63,25 +81,32 @@ def plot_finish(run: xr.Dataset, ax: Axes | None = None) -> Axes:
         )
     ax = style.axes_or_new(ax)
     finish, optimal = view.read("finish_time"), float(run.attrs["optimal_time"])
+    agents = np.arange(1.0, view.agents + 1)
+    lost = _mark_lost_agent(view, ax)
+    if view.loss:  # Its time would dwarf the differences between the others.
+        agents, finish = (np.delete(values, view.loss.agent) for values in (agents, finish))
     if view.agents <= _MOST_CURVES:
-        agents = np.arange(1, view.agents + 1)
-        ax.vlines(agents, optimal, finish, color=style.BLUE, linewidth=1)
-        times: Artist = ax.plot(agents, finish, "o", color=style.BLUE, markersize=5)[0]
+        ax.vlines(
+            agents, optimal, finish, color=style.BLUE, linewidth=1 if view.agents <= 20 else 0.5
+        )
+        size = 5 if view.agents <= 20 else 2.5
+        times: Artist = ax.plot(agents, finish, "o", color=style.BLUE, markersize=size)[0]
         times.set_label("finish time")
     else:
-        times = _draw_range(ax, finish, np.arange(1.0, view.agents + 1), style.BLUE, 0.5)
+        times = _draw_range(ax, finish, agents, style.BLUE, 0.5)
         times.set_label("finish times")
     last = float(run.attrs["sweep_time"])
+    digits = next((d for d in range(5, 9) if f"{last:.{d}g}" != f"{optimal:.{d}g}"), 5)
     levels = [
-        ax.axhline(last, color=style.VERMILION, linestyle=":", label=f"T = {last:.5g}"),
-        ax.axhline(optimal, color=style.INK, linestyle="--", label=f"T* = {optimal:.5g}"),
+        ax.axhline(last, color=style.VERMILION, linestyle=":", label=f"T = {last:.{digits}g}"),
+        ax.axhline(optimal, color=style.INK, linestyle="--", label=f"T* = {optimal:.{digits}g}"),
     ]
     if np.ptp(np.append(finish, optimal)) < 1e-6 * optimal:  # Do not magnify rounding errors.
         ax.set_ylim(0.99 * optimal, 1.01 * optimal)
     ax.set_ylabel("finish time $T_i$")
     ax.ticklabel_format(axis="y", useOffset=False)
     _label_agents(view, ax)
-    style.legend_beside(ax, [times, *levels])
+    style.legend_beside(ax, [times, *levels, *lost])
     return ax
 
 
@@ -89,12 +114,15 @@ def plot_imbalance(run: xr.Dataset, ax: Axes | None = None) -> Axes:
     """Map, by agent and time, how far each workload is from that agent's fair share."""
     view, ax = Run(run), style.axes_or_new(ax)
     frames, agents = _sample(view, partition_only=True)
-    workload, rate = view.read("workload", frames, agents), view.read("sweep_rate", agents)
-    fair = workload.sum(axis=1, keepdims=True) * rate / rate.sum()
+    workload = view.read("workload", frames, agents)
+    fair = view.fair_shares(frames, agents, workload)
     excess = 100 * np.divide(workload - fair, fair, out=np.zeros_like(fair), where=fair > 0)
     # The first instants, with next to no workload, would otherwise set the scale.
-    limit = max(float(np.nanpercentile(np.abs(excess), 98)), 0.01)
+    limit = max(float(np.nanpercentile(np.abs(excess[len(excess) // 10 :]), 98)), 0.01)
     time = view.time[frames]
+    if view.loss:
+        excess[np.ix_(time > view.loss.time, agents == view.loss.agent)] = np.nan
+        ax.set_facecolor("darkgray")
     mesh = ax.pcolormesh(
         np.linspace(0.5, view.agents + 0.5, len(agents) + 1),
         np.concatenate([time[:1], (time[1:] + time[:-1]) / 2, time[-1:]]),
@@ -110,6 +138,8 @@ def plot_imbalance(run: xr.Dataset, ax: Axes | None = None) -> Axes:
     ax.set_ylabel("time t")
     _label_agents(view, ax)
     _note_sample(view, ax)
+    if view.loss and view.loss.time < view.partition_time and view.agents <= _MOST_CURVES:
+        style.note(ax, f"grey: agent {view.loss.agent + 1} is lost")
     return ax
 
 
@@ -124,6 +154,8 @@ def plot_comparison(runs: Sequence[Run], names: Sequence[str], left: Axes, right
         if run.status != "completed":
             continue
         late = 100 * (run.read("finish_time") / run.data.attrs["optimal_time"] - 1)
+        if run.loss:
+            late[run.loss.agent] = np.nan
         place, look = (np.arange(run.agents) + 0.5) / run.agents, style.series_style(index)
         if run.agents <= _MOST_CURVES:
             right.plot(place, late, marker="o", markersize=4, **look)
@@ -141,6 +173,29 @@ def draw_energy(run: Run, ax: Axes, series: int, label: str) -> Artist:
     return ax.plot(run.time[frames], root, label=label, **style.series_style(series))[0]
 
 
+def _has_unequal_rates(run: Run) -> bool:
+    return run.number("faults.rate_agent", 0) > 0 or bool(np.ptp(run.read("sweep_rate")) > 0)
+
+
+def _imbalance_by_rate(run: Run) -> Floats:
+    imbalance = np.full(run.partition_frames, np.nan)
+    if "imbalance" in run.data:
+        imbalance = run.read("imbalance", slice(run.partition_frames))
+    # Release 0.1.0 did not store it.
+    for frame in np.flatnonzero(np.isnan(imbalance)):
+        workload = run.read("workload", slice(frame, frame + 1))
+        fair = run.fair_shares(np.array([frame]), np.arange(run.agents), workload)
+        imbalance[frame] = np.linalg.norm(workload - fair)
+    return imbalance
+
+
+def _mark_lost_agent(run: Run, ax: Axes) -> list[Artist]:
+    if run.loss is None:
+        return []
+    label = f"agent {run.loss.agent + 1:,} lost"
+    return [ax.axvline(run.loss.agent + 1, color="darkgray", linewidth=3, zorder=0, label=label)]
+
+
 def _sample(run: Run, *, partition_only: bool) -> tuple[Indices, Indices]:
     return run.frames(_MOST_FRAMES, partition_only=partition_only), spread(run.agents, _MOST_AGENTS)
 
@@ -151,13 +206,13 @@ def _note_sample(run: Run, ax: Axes) -> None:
 
 
 def _plot_team(run: Run, ax: Axes, frames: Indices, values: Floats, label: str) -> Axes:
-    """Named curves for a few agents, shaded curves for dozens, and a band for more."""
+    """Named curves for a few agents, shaded curves for dozens that differ, and otherwise a band."""
     time = run.time[frames]
     handles: list[Artist] = []
     if run.agents <= len(style.COLOURS):
         for agent, curve in enumerate(values.T):
             handles += ax.plot(time, curve, label=f"agent {agent + 1}", **style.series_style(agent))
-    elif run.agents <= _MOST_CURVES:
+    elif run.agents <= _MOST_CURVES and np.ptp(values, axis=1).max() > 0.1 * np.ptp(values):
         curves = [np.column_stack([time, curve]) for curve in values.T]
         lines = LineCollection(curves, cmap=mpl.colormaps["viridis"], linewidths=0.8)
         lines.set_array(np.arange(1, run.agents + 1))
@@ -175,26 +230,32 @@ def _plot_team(run: Run, ax: Axes, frames: Indices, values: Floats, label: str) 
     ax.set(xlabel="time t", ylabel=label)
 
     events = _mark_events(run, ax, until=time[-1])
-    if handles:
+    if len(handles) + len(events) > 1 and handles:
         style.legend_beside(ax, handles + events)
     elif events:  # The colour bar has the place beside the axes.
-        ax.legend(handles=events, loc="upper left", fontsize="small")
+        ax.legend(handles=events, fontsize=style.small_text())
     return ax
 
 
 def _mark_events(run: Run, ax: Axes, until: float = 0) -> list[Artist]:
+    events: list[Artist] = []
+    if run.loss and run.loss.time <= max(until, run.partition_time):
+        label = f"agent {run.loss.agent + 1:,} lost"
+        events.append(ax.axvline(run.loss.time, color="gray", linestyle="--", label=label))
     if run.status == "collision":
         label = f"collision, agent {int(run.data.attrs['collision_agent']):,}"
-        return [ax.axvline(run.end_time, color="black", linestyle="-.", label=label)]
-    if until > run.partition_time * (1 + 1e-9):
-        return [ax.axvline(run.partition_time, color="gray", linestyle=":", label="partitioned")]
-    return []
+        events.append(ax.axvline(run.end_time, color="black", linestyle="-.", label=label))
+    elif until > run.partition_time * (1 + 1e-9):
+        events.append(
+            ax.axvline(run.partition_time, color="gray", linestyle=":", label="partitioned")
+        )
+    return events
 
 
 def _draw_range(ax: Axes, values: Floats, place: Floats, colour: str, alpha: float) -> Artist:
     """A band from the least to the greatest of each group of neighbours, so no extreme is lost."""
     starts = spread(len(values), _MOST_AGENTS)
-    low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+    low, high = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
     return ax.fill_between(place[starts], low, high, color=colour, alpha=alpha, linewidth=1.2)
 
 

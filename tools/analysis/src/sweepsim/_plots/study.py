@@ -9,24 +9,31 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator
 
 from .._arrays import Floats, Indices, spread
 from .._errors import InputError
 from .._study import VALUES, Axis, Study
 from . import style
+from .ticks import log_ticks, round_log_ticks
 
 _MOST_SERIES = 32
 _MOST_TICKS = 10
 _FAILURE_MARKS = {"collision": "X", "diverged": "^"}
-_SERIES_MARKS = "osDvP*<>"
+_SERIES_MARKS = "osDpP*<>"
+_BELOW_SCALE: dict[str, Any] = {
+    "linestyle": "none",
+    "marker": "v",
+    "markersize": 7,
+    "markerfacecolor": "white",
+}
 
 
 def plot_study(study: xr.Dataset, ax: Axes | None = None, *, value: str = "time_error") -> Axes:
     """Draw `value` against one varied key, with a curve for each setting of the others.
 
     Over `faults.seed` the curve is the median and a band is the range. Collisions are marked
-    along the top.
+    in a band above the axes.
     """
     view = Study(study)
     values = view.values(value)
@@ -43,10 +50,11 @@ def plot_study(study: xr.Dataset, ax: Axes | None = None, *, value: str = "time_
     )
 
     handles: list[Artist] = []
-    failed_series = 0
+    failed_rows: list[list[tuple[Floats, dict[str, Any]]]] = []
+    floor = _log_floor(values)
     for index, setting in enumerate(settings):
         cases, look = series == index, style.series_style(index)
-        by_level = pd.Series(values[cases]).groupby(along.level[cases])
+        by_level = pd.Series(values[cases].clip(floor)).groupby(along.level[cases])
         low, median, high = (
             by_level.agg(name).reindex(range(len(place))) for name in ("min", "median", "max")
         )
@@ -61,22 +69,28 @@ def plot_study(study: xr.Dataset, ax: Axes | None = None, *, value: str = "time_
         line = ax.plot(x, median, marker=marker, markersize=4, label=style.literal(label), **look)
         handles += line if others else []
 
-        # Each series has a row of its own, so that no mark hides another.
-        failures = _failures(view, cases)
-        for failed, mark in failures:
-            at = np.unique(x[along.level[failed]])
-            row = np.full(len(at), 0.97 - 0.035 * failed_series)
-            mark |= {"markerfacecolor": look["color"], "transform": ax.get_xaxis_transform()}
-            ax.plot(at, row, **mark)
-        failed_series += bool(failures)
+        if floor is not None and (at_floor := (median <= floor).to_numpy()).any():
+            ax.plot(x[at_floor], median[at_floor], **_BELOW_SCALE, color=look["color"])
+        if failures := _failures(view, cases):
+            colour = {"markerfacecolor": look["color"]}
+            failed_rows.append(
+                [(np.unique(x[along.level[failed]]), mark | colour) for failed, mark in failures]
+            )
 
     _scale_along(ax, along)
-    _scale_values(ax, values, headroom=0.035 * failed_series)
+    if floor is not None:
+        ax.set_yscale("log")
+        round_log_ticks(ax.yaxis)
+        if (values <= floor).any():
+            handles.append(Line2D([], [], **_BELOW_SCALE, color=style.INK, label=f"≤ {floor:g}"))
+    if np.isnan(values).all():
+        ax.set_yticks([])
     ax.set_ylabel(VALUES[value])
     ax.grid(alpha=0.25)
+    _draw_failure_band(ax, failed_rows)
     handles += [Line2D([], [], **mark) for _, mark in _failures(view)]
     if handles:
-        style.legend_beside(ax, handles, style.literal(", ".join(a.key for a in others)) or None)
+        style.legend_beside(ax, handles, style.literal(", ".join(a.label for a in others)) or None)
     _note(view, ax, "median and range over seeds")
     return ax
 
@@ -100,7 +114,12 @@ def draw_map(view: Study, ax: Axes | None, value: str, scale: Normalize) -> Axes
     image = ax.imshow(
         grid, origin="lower", aspect="auto", interpolation="nearest", cmap="viridis", norm=scale
     )
-    ax.figure.colorbar(image, ax=ax, label=VALUES[value])
+    is_cut = bool(np.nanmin(grid, initial=np.inf) < (scale.vmin or 0))
+    bar = ax.figure.colorbar(
+        image, ax=ax, label=VALUES[value], extend="min" if is_cut else "neither"
+    )
+    if isinstance(scale, LogNorm):
+        round_log_ticks(bar.ax.yaxis)
     ax.set_facecolor(style.BACKDROP)
 
     handles = []
@@ -113,16 +132,49 @@ def draw_map(view: Study, ax: Axes | None, value: str, scale: Normalize) -> Axes
             loc="lower left",
             bbox_to_anchor=(0, 1),
             frameon=False,
-            fontsize="small",
+            fontsize=style.small_text(),
             ncols=2,
             borderaxespad=0,
         )
     for side, axis in (ax.xaxis, across), (ax.yaxis, up):
-        ticks = np.arange(0, len(axis.names), 1 + (len(axis.names) - 1) // _MOST_TICKS)
-        side.set_ticks(ticks, [style.literal(axis.names[tick], 24) for tick in ticks])
-        side.set_label_text(style.literal(axis.key))
+        side.set_ticks(*_cell_ticks(axis))
+        side.set_label_text(style.literal(axis.label))
     _note(view, ax, "median over seeds")
     return ax
+
+
+def _cell_ticks(axis: Axis) -> tuple[list[float], list[str]]:
+    """Ticks for a row of cells: the levels themselves if they are few, or else round numbers."""
+    numbers, cells = axis.numbers, np.arange(len(axis.names))
+    if (
+        numbers is None
+        or len(numbers) < 2
+        or (len(numbers) <= 7 and max(map(len, axis.names)) <= 5)
+    ):
+        shown = cells[:: 1 + (len(cells) - 1) // _MOST_TICKS]
+        return shown.tolist(), [style.literal(axis.names[cell], 24) for cell in shown]
+    if _is_logarithmic(numbers):
+        values, labels = log_ticks(numbers[0], numbers[-1])
+        return np.interp(np.log(values), np.log(numbers), cells).tolist(), labels
+    candidates = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(numbers[0], numbers[-1])
+    values = [value for value in candidates if numbers[0] <= value <= numbers[-1]]
+    return np.interp(values, numbers, cells).tolist(), [f"{value:.10g}" for value in values]
+
+
+def _draw_failure_band(ax: Axes, rows: list[list[tuple[Floats, dict[str, Any]]]]) -> None:
+    """Outside the axes, so that no mark is read as a value. Each series has a row of its own."""
+    if not rows:
+        return
+    band = ax.inset_axes(
+        (0, 1.02, 1, min(0.03 + 0.045 * len(rows), 0.4)), sharex=ax, label=style.BAND
+    )
+    band.set(facecolor=style.BACKDROP, ylim=(len(rows) - 0.3, -0.7))
+    band.set_yticks([(len(rows) - 1) / 2], ["failed"], fontsize=style.small_text())
+    band.tick_params(which="both", bottom=False, labelbottom=False, left=False)
+    band.spines[:].set_visible(False)
+    for row, marks in enumerate(rows):
+        for at, mark in marks:
+            band.plot(at, np.full(len(at), row), scalex=False, scaley=False, **mark)
 
 
 def curve_axes(view: Study) -> list[Axis]:
@@ -147,26 +199,43 @@ def colour_scale(values: Floats) -> Normalize:
     if len(known) == 0:
         return Normalize(0, 1)
     low, high = float(known.min()), float(known.max())
-    if _spans_decades(known):
-        return LogNorm(max(low, 1e-6 * high), high, clip=True)
+    if (floor := _log_floor(known)) is not None:
+        return LogNorm(max(low, floor), high, clip=True)
     return Normalize(low, high)
 
 
-def _spans_decades(values: Floats) -> bool:
-    return len(values) > 0 and bool(0 < 50 * values.min() <= values.max())
+def _log_floor(values: Floats) -> float | None:
+    """None if the values suit a linear scale. Otherwise where a logarithmic one must stop.
+
+    An ideal law's error is rounding noise about zero, which such a scale would magnify or lose.
+    """
+    known = values[np.isfinite(values)]
+    clear = known[known > 1e-8 * known.max(initial=0)]
+    if len(clear) == 0 or 50 * clear.min() > clear.max():
+        return None
+    return float(10 ** np.floor(np.log10(clear.min() / 2)))
+
+
+def _is_logarithmic(numbers: Floats) -> bool:
+    gaps = np.diff(numbers)
+    return bool(numbers[0] > 0 and numbers[-1] >= 10 * numbers[0] and gaps[-1] > 3 * gaps[0])
 
 
 def _failures(view: Study, cases: Any = True) -> list[tuple[Indices, dict[str, Any]]]:
     """For each way of failing that occurs among `cases`: which failed, and how to mark them."""
     return [
-        (failed, style.COLLISION_MARK | {"marker": marker, "markersize": 9, "label": status})
+        (
+            failed,
+            style.COLLISION_MARK
+            | {"marker": marker, "markersize": style.small_text(), "label": status},
+        )
         for status, marker in _FAILURE_MARKS.items()
         if len(failed := np.flatnonzero(cases & (view.status == status)))
     ]
 
 
 def _scale_along(ax: Axes, along: Axis) -> None:
-    ax.set_xlabel(style.literal(along.key))
+    ax.set_xlabel(style.literal(along.label))
     numbers = along.numbers
     if numbers is None:
         ticks = spread(len(along.names), 3 * _MOST_TICKS)
@@ -177,35 +246,12 @@ def _scale_along(ax: Axes, along: Axis) -> None:
         return
     # Failed cases have no value, and would otherwise fall off the axis.
     ax.update_datalim(np.column_stack([numbers, numbers]), updatey=False)
-    gaps = np.diff(numbers)
-    if numbers[0] > 0 and numbers[-1] >= 10 * numbers[0] and gaps[-1] > 3 * gaps[0]:
+    if _is_logarithmic(numbers):
         ax.set_xscale("log")
-        ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        if len(numbers) <= _MOST_TICKS:
-            ax.set_xticks(numbers, along.names)
-            ax.xaxis.set_minor_locator(NullLocator())
+        round_log_ticks(ax.xaxis)
     elif (numbers == numbers.round()).all():
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.autoscale_view()
-
-
-def _scale_values(ax: Axes, values: Floats, headroom: float) -> None:
-    known = values[np.isfinite(values)]
-    if len(known) == 0:
-        ax.set_yticks([])
-        return
-    # An ideal law's error is rounding noise about zero, which a log axis would magnify or lose.
-    clear = known[known > 1e-5 * known.max()]
-    if _spans_decades(clear):
-        if len(clear) == len(known):
-            ax.set_yscale("log")
-        else:
-            linear_below = 10 ** np.floor(np.log10(clear.min()))
-            ax.set_yscale("symlog", linthresh=linear_below, linscale=0.5)
-            ax.set_ylim(min(known.min(), 0) - 0.3 * linear_below, 1.5 * known.max())
-        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    top = (ax.transScale + ax.transLimits).inverted()
-    ax.set_ylim(ax.get_ylim()[0], top.transform((0, 1 / (1 - min(headroom, 0.6))))[1])
 
 
 def _note(view: Study, ax: Axes, on_seeds: str) -> None:

@@ -2,7 +2,9 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
@@ -16,14 +18,29 @@ from matplotlib.transforms import Affine2D
 from .._arrays import Floats, interpolate_rows, spread
 from .._run import Run
 from . import style
+from .ground import DensityScale
 from .routes import read_routes
 from .scene import Moment, Scene
 
 _MOST_AGENTS_DRAWN = 60
 _TRAILS_OF_A_LARGE_TEAM = 20
+_TRAILS_AN_INCH = 23
 _MOST_ELONGATED = 6
 # Dark, to show on the density and on white alike.
 _ROUTE_COLOURS = ("#0072b2", "#000000", "#009e73")
+_INHERITED: dict[str, Any] = {
+    "fill": False,
+    "hatch": "////",
+    "edgecolor": "dimgray",
+    "linewidth": 0.4,
+}
+_PEAK: dict[str, Any] = {
+    "linestyle": "none",
+    "marker": "^",
+    "markersize": 6,
+    "color": "#67001f",
+    "markerfacecolor": "none",
+}
 
 
 def plot_sweep(
@@ -32,6 +49,7 @@ def plot_sweep(
     *,
     time: float | None = None,
     routes: str | os.PathLike[str] | None = None,
+    colorbar: bool = False,
 ) -> Axes:
     """Draw the region at `time`, by default when the bars stop. Swept parts are white.
 
@@ -42,6 +60,8 @@ def plot_sweep(
     picture.show(min(view.partition_time, view.end_time) if time is None else time)
     if routes is not None:
         picture.add_routes(read_routes(Path(routes), view))
+    if colorbar:
+        picture.scale.add_colour_bar(picture.image, [picture.ax])
     return picture.ax
 
 
@@ -76,24 +96,32 @@ def map_transform(run: Run) -> Affine2D:
     )
 
 
-def drawn_shape(run: Run) -> float | None:
-    """The region's height over its width, or None if it is too slim to draw to scale."""
+def true_shape(run: Run) -> float:
+    """The region's height over its width."""
     box = region_outline(run).get_extents(map_transform(run))
-    shape = float(box.height / box.width)
-    return shape if run.on_field or 1 / _MOST_ELONGATED <= shape <= _MOST_ELONGATED else None
+    return float(box.height / box.width)
+
+
+def is_to_scale(run: Run) -> bool:
+    return run.on_field or 1 / _MOST_ELONGATED <= true_shape(run) <= _MOST_ELONGATED
 
 
 class SweepPicture:
     """One axes that shows a run. `show` moves it to another time without drawing it anew."""
 
-    def __init__(self, scene: Scene, ax: Axes) -> None:
+    def __init__(self, scene: Scene, ax: Axes, scale: DensityScale | None = None) -> None:
         self.scene, self.ax = scene, ax
+        self.scale = scale or DensityScale.of(scene.run, scene.density)
         run = scene.run
         self._frame = map_transform(run) + ax.transData
-        self._small_team = run.agents <= _MOST_AGENTS_DRAWN
-        most = run.agents if self._small_team else _TRAILS_OF_A_LARGE_TEAM
+        self._inches = min(ax.bbox.width, ax.bbox.height) / ax.figure.dpi
+        # More trails than this would hide the ground.
+        room = int(np.clip(_TRAILS_AN_INCH * self._inches, 8, _MOST_AGENTS_DRAWN))
+        self._small_team = run.agents <= room
+        most = run.agents if self._small_team else min(room, _TRAILS_OF_A_LARGE_TEAM)
         self._drawn_edges = spread(len(scene.edges), most + 1)[1:-1]
         self._has_routes = False
+        self._shown: set[str] = set()
 
         outline = region_outline(run)
         self._edge = PathPatch(
@@ -113,10 +141,20 @@ class SweepPicture:
         at_front = interpolate_rows(moment.fronts, moment.heights, moment.edges)
         left, right = np.diagonal(at_front), np.diagonal(at_front, 1)
         self._swept.set_path(_swept_area(moment, left, right))
+        is_lost = np.zeros(len(left), dtype=bool)
+        if run.loss and moment.inherited is not None:
+            is_lost = self.scene.agents == run.loss.agent
+            self._inherited.set_path(_ring(*moment.inherited.T))
+        self._inherited.set_visible(moment.inherited is not None)
+        self._lost.set_data(((left + right) / 2)[is_lost], moment.fronts[is_lost])
         if self._small_team:
-            self._agents.set_data((left + right) / 2, moment.fronts)
+            self._agents.set_data(((left + right) / 2)[~is_lost], moment.fronts[~is_lost])
+        self._shown |= {"swept"} if moment.fronts.max() > 0 else set()
+        self._shown |= {"trail"} if moment.bar_row > 0 else set()
         self._collision.set_visible(run.status == "collision" and time >= run.end_time)
-        self.ax.title.set(text=f"t = {time:.4g}{_occasion(run, time)}", fontsize="medium")
+        is_narrow = self.ax.bbox.width / self.ax.figure.dpi < 0.16 * mpl.rcParams["font.size"]
+        title = f"t = {time:.4g}{_occasion(run, time)}"
+        self.ax.title.set(text=title.replace(", ", "\n") if is_narrow else title, fontsize="medium")
 
     def add_routes(self, routes: list[tuple[int, Floats]]) -> None:
         colours = [_ROUTE_COLOURS[(agent - 1) % len(_ROUTE_COLOURS)] for agent, _ in routes]
@@ -127,21 +165,49 @@ class SweepPicture:
         # Routes fill the finished subregions, so show those whatever the time.
         self._trails.set_segments(self._boundaries(self.scene.at(self.scene.run.end_time)))
         self._has_routes = True
+        self._shown.add("trail")
 
     def legend_handles(self) -> list[Artist]:
+        """For what `show` has drawn so far."""
         run = self.scene.run
-        handles: list[Artist] = [Patch(facecolor="white", edgecolor=style.INK, label="swept")]
+        handles: list[Artist] = []
+        if "swept" in self._shown:
+            handles.append(Patch(facecolor="white", edgecolor=style.INK, lw=0.5, label="swept"))
+        if self.scale.bare_below > 0:
+            handles.append(
+                Patch(facecolor=style.BARE, edgecolor=style.INK, lw=0.5, label="no work")
+            )
         if run.agents > 1:
             trail = "trail"
             if not self._small_team:
                 trail = f"{len(self._drawn_edges)} of {run.agents - 1:,} trails"
-            handles.append(Line2D([], [], color=style.INK, linewidth=0.9, label=trail))
-            handles.append(Line2D([], [], color=style.INK, linewidth=4, label="bar"))
+            if "trail" in self._shown:
+                handles.append(
+                    Line2D([], [], color=style.INK, linewidth=0.2 + self._size / 10, label=trail)
+                )
+            # A bar shorter than its line is thick looks like a square.
+            is_long = run.bar_length > 0.02 * run.length
+            handles.append(
+                Line2D(
+                    [],
+                    [],
+                    color=style.INK,
+                    linestyle="none",
+                    label="bar",
+                    marker="|" if is_long else "s",
+                    markersize=9 if is_long else max(self._size / 2, 2.5),
+                    markeredgewidth=self._size / 2 * is_long,
+                )
+            )
         if self._small_team:
             handles.append(self._agents)
+        if self._inherited.get_visible():
+            handles += [self._lost, Patch(label="taken over", **_INHERITED)]
+        if self.scale.peak_at is not None:
+            handles.append(Line2D([], [], label="peak", **_PEAK))
         if self._has_routes:
             handles.append(Line2D([], [], color=_ROUTE_COLOURS[0], linewidth=0.7, label="route"))
-        if run.status == "collision":
+        if self._collision.get_visible():
             handles.append(Line2D([], [], label="collision", **style.COLLISION_MARK))
         return handles
 
@@ -150,23 +216,40 @@ class SweepPicture:
 
     def _draw_density(self) -> None:
         density = self.scene.density
-        low, high = float(density.min()), float(density.max())
-        if high - low <= 1e-9 * high:  # A colour scale would magnify rounding errors.
-            low, high = 0, 4 * high
         self.image = self.ax.imshow(
-            density,
+            np.ma.masked_less(density, self.scale.bare_below),
             origin="lower",
             extent=self.scene.extent,
             transform=self._frame,
             cmap=style.DENSITY_COLOURS,
-            vmin=low,
-            vmax=high,
+            vmin=self.scale.low,
+            vmax=self.scale.high,
         )
         self.image.set_clip_path(self._edge)
+        if self.scale.peak_at is not None:
+            x, y = self.scale.peak_at
+            self.ax.add_artist(Line2D([x], [y], transform=self._frame, zorder=6, **_PEAK))
 
     def _add_moving_parts(self) -> None:
         ax, run = self.ax, self.scene.run
-        size = float(np.clip(18 / np.sqrt(len(self._drawn_edges) + 1), 2.5, 8))
+        # Marks shrink with a small panel.
+        size = float(
+            np.clip(18 / np.sqrt(len(self._drawn_edges) + 1), 2.5, 8)
+            * np.clip(self._inches / 1.8, 0.55, 1)
+        )
+        self._size = size
+        self._inherited = PathPatch(Outline(np.empty((0, 2))), zorder=3, **_INHERITED)
+        self._lost = Line2D(
+            [],
+            [],
+            linestyle="none",
+            marker="o",
+            markersize=max(size, 4),
+            markerfacecolor="white",
+            color=style.INK,
+            zorder=7,
+            label="lost agent",
+        )
         self._swept = PathPatch(Outline(np.empty((0, 2))), facecolor="white", linewidth=0, zorder=2)
         self._trails = LineCollection([], colors=style.INK, linewidths=0.2 + size / 10, zorder=3)
         # A bar may be shorter than a pixel: caps keep it in sight, and snapping would erase it.
@@ -191,7 +274,8 @@ class SweepPicture:
             self._collision.set_data(
                 [run.read("x", -1, slice(agent - 1, agent + 1)).mean()], run.y[-1:]
             )
-        for part in (self._swept, self._trails, self._bars, self._agents, self._collision):
+        marks = self._agents, self._lost, self._collision
+        for part in (self._swept, self._inherited, self._trails, self._bars, *marks):
             part.set_transform(self._frame)
             part.set_in_layout(False)
             ax.add_artist(part)
@@ -202,12 +286,16 @@ class SweepPicture:
         ax, run = self.ax, self.scene.run
         box = outline.get_extents(map_transform(run)).expanded(1.06, 1.06)
         ax.set(xlim=box.intervalx, ylim=box.intervaly, facecolor=style.BACKDROP)
-        ax.set_aspect("auto" if drawn_shape(run) is None else "equal")
-        ax.set_xlabel("east" if run.on_field else "x")
-        ax.set_ylabel("north" if run.on_field else "y")
+        ax.set_aspect("equal" if is_to_scale(run) else "auto")
+        on_map = bool(run.data.attrs.get("map_crs", ""))
+        ax.set_xlabel("east" if on_map else "x")
+        ax.set_ylabel("north" if on_map else "y")
         # Projected coordinates are long, and read better in full than as an offset.
         ax.ticklabel_format(useOffset=False, scilimits=(-4, 8))
-        ax.locator_params(axis="x", nbins=3 if np.abs(box.intervalx).max() > 1e4 else 6)
+        ax.locator_params(axis="y", steps=[1, 2, 5, 10])
+        ax.locator_params(
+            axis="x", nbins=2 if np.abs(box.intervalx).max() > 1e4 else 4, steps=[1, 2, 5, 10]
+        )
 
 
 def _ring(x: Floats, y: Floats) -> Outline:
