@@ -98,10 +98,10 @@ void read_solver(Settings& settings, const model::LawSpec& law, Scenario& scenar
   problem.method = method == "euler" ? model::Method::euler : model::Method::rk4;
   if (settings.has(step_key)) problem.step = settings.real(step_key, Sign::positive);
   const bool is_given = settings.has(step_key) && !(law.own_step && problem.step > law.own_step(problem));
+  if (!is_given || law.own_step) scenario.chosen_keys.emplace_back(step_key);
   if (is_given) {
     check_given_step(settings, method, scenario);
   } else {
-    scenario.chosen_keys.emplace_back(step_key);
     problem.step = theory::accurate_step(problem);
     require_few_steps(settings, problem,
                       law.own_step       ? "lower partition.steps_per_agent or agents.count"
