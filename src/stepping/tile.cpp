@@ -32,27 +32,23 @@ model::Stage Tile::stage(const model::Step& step, int index, double time) {
 }
 
 void Tile::advance(const model::Stage& stage, const Weights& weights) {
-  if (!may_fuse_ || row_.agents() < fewest_to_fuse) {
-    model::find_rates(*this, stage);
-    return update_state(stage, weights);
-  }
-  if (!fuses_steering_) {
-    tell(stage);
-    hear(stage);
-    steer(stage);
-  }
-  take_fused_pass(stage, weights, !fuses_steering_);
+  // The fused pass does the sensing, and for the paper's plain law the other three phases too.
+  const bool is_all_fused = senses_while_updating() && fuses_steering_;
+  if (!is_all_fused) model::find_rates(*this, stage);
+  senses_while_updating() ? take_fused_pass(stage, weights, !is_all_fused) : update_state(stage, weights);
 }
 
 void Tile::coast(const model::Stage& stage, const Weights& weights) {
-  if (may_fuse_ && row_.agents() >= fewest_to_fuse) return take_fused_pass(stage, weights, true);
+  if (senses_while_updating()) return take_fused_pass(stage, weights, true);
   sense(stage);
   update_state(stage, weights);
   has_readings_ = weights.kind == Weights::last;
 }
 
+bool Tile::senses_while_updating() const { return may_fuse_ && row_.agents() >= fewest_to_fuse; }
+
 void Tile::sense(const model::Stage& stage) {
-  if (!std::exchange(has_readings_, false))
+  if (!std::exchange(has_readings_, false) && !senses_while_updating())
     timed(integral_seconds_, [&] { sense_part(stage, 0, row_.agents()); });
 }
 

@@ -65,6 +65,7 @@ class Tile {
 
  private:
   void select(model::AgentRange agents);
+  [[nodiscard]] bool senses_while_updating() const;
   void sense_part(const model::Stage& stage, std::size_t first, std::size_t end);
   // fused_pass.cpp
   FusedStage fused_stage(const model::Stage& stage, const Weights& weights);

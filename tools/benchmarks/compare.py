@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import laws
 import rough
 import smooth
 from harness import BIN, ROOT, Bench, Row
@@ -23,6 +24,7 @@ PARTS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "study": smooth.study,
     "edges": rough.cases,
     "generated": rough.generated,
+    "laws": laws.cases,
 }
 
 
