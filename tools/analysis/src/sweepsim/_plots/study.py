@@ -54,7 +54,9 @@ def plot_study(study: xr.Dataset, ax: Axes | None = None, *, value: str = "time_
     floor = _log_floor(values)
     for index, setting in enumerate(settings):
         cases, look = series == index, style.series_style(index)
-        by_level = pd.Series(values[cases].clip(floor)).groupby(along.level[cases])
+        by_level = pd.Series(np.maximum(values[cases], floor or -np.inf)).groupby(
+            along.level[cases]
+        )
         low, median, high = (
             by_level.agg(name).reindex(range(len(place))) for name in ("min", "median", "max")
         )
