@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -37,13 +38,19 @@ struct InfoArguments {
   bool json = false;
 };
 
-struct PathsArguments {
+/// Of `plan` and `paths`.
+struct RouteArguments {
   std::string input;
   std::string output;
   std::string waypoints;
   std::string plans;
-  double tool_width = 0;
+  std::vector<std::string> overrides;
+  std::map<std::string, std::string> vehicle;  ///< by flag, without its dashes
   double altitude = 20;
+  bool takes_off = false;
+  bool returns = false;
+  bool has_fence = false;
+  bool json = false;
   bool force = false;
 };
 
@@ -53,6 +60,7 @@ ExitCode run_command(const RunArguments& arguments, parallel::Communicator& comm
 ExitCode check_command(const CheckArguments& arguments, parallel::Communicator& comm);
 ExitCode study_command(const RunArguments& arguments, parallel::Communicator& comm);
 ExitCode info_command(const InfoArguments& arguments, parallel::Communicator& comm);
-ExitCode paths_command(const PathsArguments& arguments, parallel::Communicator& comm);
+ExitCode plan_command(const RouteArguments& arguments, parallel::Communicator& comm);
+ExitCode paths_command(const RouteArguments& arguments, parallel::Communicator& comm);
 
 }  // namespace sweepsim::cli

@@ -56,11 +56,22 @@ void add_run_options(CLI::App& command, RunArguments& arguments) {
       ->type_name("DURATION");
 }
 
-void add_paths_options(CLI::App& command, PathsArguments& arguments) {
-  command.add_option("result", arguments.input, "A completed run")->type_name("FILE")->required();
-  command.add_option("--tool-width", arguments.tool_width, "Width of one pass, in metres or the map's unit")
-      ->type_name("WIDTH")
-      ->required();
+void add_route_options(CLI::App& command, RouteArguments& arguments) {
+  for (const auto& [name, meaning] :
+       {std::pair{"tool-width", "Width of one pass, in metres or the map's unit"},
+        {"speed", "The top speed"},
+        {"turning-radius", "The tightest forward turn; 0 turns on the spot"},
+        {"margin", "Room between the tool and any border"},
+        {"headlands", "Passes round the border"},
+        {"gate", "X,Y where all robots enter and leave"},
+        {"endurance", "The longest trip from the gate and back, in seconds"}}) {
+    const std::string flag = name;
+    command
+        .add_option_function<std::string>(
+            "--" + flag, [&, flag](const std::string& value) { arguments.vehicle[flag] = value; }, meaning)
+        ->type_name("VALUE")
+        ->group("In place of the scenario's [vehicle]");
+  }
   command.add_option("-o,--output", arguments.output, "The GeoJSON file of subregions and routes")
       ->type_name("FILE")
       ->required();
@@ -69,11 +80,17 @@ void add_paths_options(CLI::App& command, PathsArguments& arguments) {
   CLI::Option* plans =
       command.add_option("--plans", arguments.plans, "Also write a QGroundControl plan for each agent")
           ->type_name("FOLDER");
-  command.add_option("--altitude", arguments.altitude, "Height of the plans above home; 20 unless given")
+  command
+      .add_option("--altitude", arguments.altitude,
+                  "Height of the plans above the arming point; 20 unless given")
       ->type_name("METRES")
       ->needs(plans);
+  command.add_flag("--takeoff", arguments.takes_off, "Begin each plan with a take-off")->needs(plans);
+  command.add_flag("--return", arguments.returns, "End each plan with a return to launch")->needs(plans);
+  command.add_flag("--fence", arguments.has_fence, "Give each plan a fence along the field's borders")
+      ->needs(plans);
+  command.add_flag("--json", arguments.json, "Print the summary as one JSON object");
   command.add_flag("--force", arguments.force, "Replace existing outputs");
-  command.footer("Example:\n  sweepsim paths pond.h5 --tool-width 6 -o routes.geojson --plans plans");
 }
 
 /// The whole command line.
@@ -109,9 +126,18 @@ class Arguments {
     info.add_flag("--json", info_.json, "Print one JSON object");
     info.footer("Example:\n  sweepsim info paper.h5");
 
-    CLI::App& paths = add("paths", "Plan each agent's route over its subregion",
-                          [this](auto& comm) { return paths_command(paths_, comm); });
-    add_paths_options(paths, paths_);
+    CLI::App& plan = add("plan", "Share out the lanes of a known field, so that all robots finish together",
+                         [this](auto& comm) { return plan_command(routes_, comm); });
+    plan.add_option("scenario", routes_.input, "The scenario, a TOML file")->type_name("FILE")->required();
+    add_route_options(plan, routes_);
+    add_overrides(plan, routes_.overrides);
+    plan.footer("Example:\n  sweepsim plan pond.toml -o routes.geojson --set agents.count=8 --plans plans");
+
+    CLI::App& paths = add("paths", "Share out a field's lanes as a run's trails divide it",
+                          [this](auto& comm) { return paths_command(routes_, comm); });
+    paths.add_option("result", routes_.input, "A completed run")->type_name("FILE")->required();
+    add_route_options(paths, routes_);
+    paths.footer("Example:\n  sweepsim paths pond.h5 --tool-width 6 -o routes.geojson --plans plans");
   }
 
   /// Help and the version are commands too.
@@ -156,7 +182,7 @@ class Arguments {
   RunArguments run_;
   CheckArguments check_;
   InfoArguments info_;
-  PathsArguments paths_;
+  RouteArguments routes_;
 };
 
 int execute(int argc, char** argv) {

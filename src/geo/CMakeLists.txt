@@ -4,25 +4,8 @@ find_package(GEOS 3.10 CONFIG REQUIRED)
 find_package(Iconv REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-add_executable(
-  sweepsim-geo
-  coordinates.cpp
-  gdal_access.cpp
-  geometry.cpp
-  import.cpp
-  main.cpp
-  mosaic.cpp
-  navigator.cpp
-  paths.cpp
-  point_table.cpp
-  raster.cpp
-  region_file.cpp
-  repair.cpp
-  route.cpp
-  route_files.cpp
-  shape.cpp
-  text.cpp
-  voronoi.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_executable(sweepsim-geo ${sources})
 target_compile_features(sweepsim-geo PRIVATE cxx_std_20)
 target_link_libraries(sweepsim-geo PRIVATE sweepsim_base GDAL::GDAL GEOS::geos_c Iconv::Iconv
                                            nlohmann_json::nlohmann_json)

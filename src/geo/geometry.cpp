@@ -2,6 +2,7 @@
 
 #include <array>
 #include <numbers>
+#include <tuple>
 
 namespace sweepsim::geo {
 namespace {
@@ -108,6 +109,19 @@ Point nearest_on_segment(Point target, Point from, Point to) {
   return from + reach / dot(along, along) * along;
 }
 
+Point nearest_on_border(Point target, const Polygons& polygons) {
+  Point best{infinity, infinity};
+  for (const Polygon& polygon : polygons) {
+    for (const Ring& ring : polygon) {
+      for (std::size_t i = 1; i < ring.size(); ++i) {
+        const Point near = nearest_on_segment(target, ring[i - 1], ring[i]);
+        if (distance(target, near) < distance(target, best)) best = near;
+      }
+    }
+  }
+  return best;
+}
+
 void orient(Polygons& polygons) {
   for (Polygon& polygon : polygons) {
     for (std::size_t i = 0; i < polygon.size(); ++i) {
@@ -148,10 +162,26 @@ double lane_count(const Polygons& polygons, double heading) {
   return lanes_between(sides(polygons), heading);
 }
 
-double lane_heading(const Polygons& polygons) {
+std::vector<double> lane_headings(const Polygons& polygons, std::size_t count) {
   const std::vector<Point> all_sides = sides(polygons);
-  return cheapest(likely_headings(all_sides),
-                  [&](double heading) { return lanes_between(all_sides, heading); });
+  std::vector<double> headings = likely_headings(all_sides);
+  headings.push_back(0);
+  std::vector<std::tuple<double, double, bool>> ranked;
+  for (std::size_t k = 0; k < headings.size(); ++k) {
+    // Along a long side, the outer lane is also the pass beside that border.
+    const bool is_along_a_side = k < std::min<std::size_t>(all_sides.size(), 8);
+    ranked.emplace_back(lanes_between(all_sides, headings[k]) * (is_along_a_side ? 0.9 : 1), headings[k],
+                        is_along_a_side);
+  }
+  std::ranges::sort(ranked);
+  std::vector<double> best;
+  for (const auto& [lanes, heading, is_side] : ranked) {
+    const auto is_alike = [&, own = heading, follows_side = is_side](double other) {
+      return std::abs(std::remainder(own - other, 180)) < (follows_side ? 0.3 : 8);
+    };
+    if (best.size() < count && std::ranges::none_of(best, is_alike)) best.push_back(heading);
+  }
+  return best;
 }
 
 double travel_heading(const Polygons& field, bool north_or_east) {

@@ -22,6 +22,7 @@ inline Point operator*(double factor, Point a) { return {factor * a.x, factor * 
 inline double dot(Point a, Point b) { return a.x * b.x + a.y * b.y; }
 inline double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }
 inline double distance(Point a, Point b) { return std::sqrt(dot(a - b, a - b)); }
+inline Point unit(Point a) { return a == Point{} ? a : 1 / distance(a, {}) * a; }
 inline bool is_finite(Point a) { return std::isfinite(a.x) && std::isfinite(a.y); }
 
 using Line = std::vector<Point>;
@@ -57,6 +58,7 @@ double length(const Line& line);
 double signed_area(const Ring& ring);
 double area(const Polygons& polygons);
 Point nearest_on_segment(Point target, Point from, Point to);
+Point nearest_on_border(Point target, const Polygons& polygons);
 
 /// Turns shells anticlockwise and holes clockwise, so that the inside is always on the left.
 void orient(Polygons& polygons);
@@ -91,10 +93,10 @@ class Frame {
 /// lanes in two counts twice.
 double lane_count(const Polygons& polygons, double heading);
 
-/// The heading in [0, 180) with the fewest lanes; north or east where that is nearly as good.
-double lane_heading(const Polygons& polygons);
+/// At most `count` distinct headings in [0, 180) with about the fewest lanes, the best first.
+std::vector<double> lane_headings(const Polygons& polygons, std::size_t count);
 
-/// Likewise, the heading along which a field is narrowest, with a penalty where bays or holes part it left
+/// The heading along which a field is narrowest, with a penalty where bays or holes part it left
 /// from right: strips can bend round a bay in the side, but one in the end cuts them in two.
 double travel_heading(const Polygons& field, bool north_or_east);
 

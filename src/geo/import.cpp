@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <numbers>
+
 #include "point_table.hpp"
 #include "region_file.hpp"
 #include "repair.hpp"
@@ -31,8 +33,25 @@ void level_ends(Polygons& outline) {
   });
 }
 
-PlacedField place_field(const Source& source, Polygons polygons, const Crs& crs,
-                        std::optional<double> heading, bool along_axis) {
+/// That of a guidance line from its first point to its last, on the field's map.
+double heading_of_line(const Source& source, const PlacedField& field) {
+  auto [line, crs] = read_line(source);
+  if (!crs)
+    crs = field.input_crs.is_named() && !field.input_crs.is_geographic() && looks_like_degrees(line)
+              ? Crs::wgs84()
+              : field.input_crs;
+  if (crs->is_geographic() && !field.map_crs.is_named())
+    source.refuse(
+        "it is in longitude and latitude, but the field's coordinates have no named system. Set region.crs");
+  Projection(*crs, field.map_crs).apply(line);
+  const Point along = line.back() - line.front();
+  if (!is_finite(along) || along == Point{})
+    source.refuse("its line has no direction. Give one from A to B, near the field");
+  return std::atan2(along.x, along.y) * 180 / std::numbers::pi;
+}
+
+PlacedField place_field(const Source& source, Polygons polygons, const Crs& crs, const ImportRequest& request,
+                        bool along_axis) {
   PlacedField field;
   field.input_crs = crs;
   field.map_crs = map_crs_for(source, crs, corners_of(polygons));
@@ -40,7 +59,10 @@ PlacedField place_field(const Source& source, Polygons polygons, const Crs& crs,
   for_each_ring(polygons, [&](Ring& ring) { to_map.apply(ring); });
   polygons = repaired(source, polygons);  // A hole that touched the shell may cross it by a hair now.
 
-  field.heading = heading ? *heading : travel_heading(polygons, along_axis);
+  field.heading = request.heading_file
+                      ? heading_of_line({*request.heading_file, "region", source.warnings, "heading"}, field)
+                  : request.heading ? *request.heading
+                                    : travel_heading(polygons, along_axis);
   field.frame = Frame::around(polygons, field.heading);
   for_each_ring(polygons, [&](Ring& ring) {
     for (Point& p : ring) p = field.frame.from_map(p);
@@ -64,7 +86,7 @@ PlacedField field_from_boundary(const Source& source, const Boundary& boundary,
   }
   const Polygons valid = repaired(source, drawn);
   if (!crs) crs = guess_crs(source, corners_of(valid), boundary.degrees_expected);
-  return place_field(source, valid, *crs, request.heading, false);
+  return place_field(source, valid, *crs, request, false);
 }
 
 PlacedField field_from_ring(Ring ring) {
@@ -141,7 +163,7 @@ ImportedField map_alone(const Source& source, const ImportRequest& request) {
   if (!crs) crs = map->declared_crs();
   if (!crs) crs = map->names_degrees() ? Crs::wgs84() : guess_crs(source, map->span(), false);
   ImportedField imported;
-  imported.field = place_field(source, map->extent(*crs), *crs, request.heading, map->is_raster());
+  imported.field = place_field(source, map->extent(*crs), *crs, request, map->is_raster());
   imported.mosaic = map->mosaic(*crs, imported.field);
   return imported;
 }

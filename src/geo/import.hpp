@@ -14,6 +14,7 @@ struct ImportRequest {
   std::optional<std::int64_t> feature;
   std::optional<std::string> region_crs;
   std::optional<double> heading;
+  std::optional<std::string> heading_file;  ///< of a guidance line
   std::optional<std::string> workload_file;
   std::optional<std::string> workload_column;
   std::optional<std::string> workload_crs;

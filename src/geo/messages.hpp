@@ -15,9 +15,10 @@ struct Source {
   std::string path;
   std::string section;  ///< "region" or "workload"
   Warnings* warnings;
+  std::string key = "file";
 
   [[nodiscard]] std::string about(const std::string& text) const {
-    return path + " (" + section + ".file): " + text;
+    return path + " (" + section + "." + key + "): " + text;
   }
   [[noreturn]] void refuse(const std::string& text) const { throw InputError(about(text)); }
   void warn(const std::string& text) const { warnings->push_back(about(text)); }

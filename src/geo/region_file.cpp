@@ -20,7 +20,8 @@ struct Feature {
   std::string name;
   Polygons polygons;
   Polygons closed_lines;  // a boundary that was driven or drawn as a track
-  std::size_t crs = 0;    // index into Contents::systems
+  Line first_line;
+  std::size_t crs = 0;  // index into Contents::systems
 };
 
 struct Contents {
@@ -46,6 +47,7 @@ void collect_areas(OGRGeometryH geometry, Feature& feature) {
     const OGRwkbGeometryType type = wkbFlatten(OGR_G_GetGeometryType(part));
     if (type == wkbLineString) {
       const Line line = points_of(part);
+      if (feature.first_line.empty()) feature.first_line = line;
       if (line.size() >= 4 && line.front() == line.back()) feature.closed_lines.push_back({line});
       continue;
     }
@@ -231,6 +233,16 @@ std::size_t choose_feature(const Source& source, const std::vector<Feature>& fea
 }
 
 }  // namespace
+
+std::pair<Line, std::optional<Crs>> read_line(const Source& source) {
+  const Contents contents = read_contents(source);
+  for (const Feature& feature : contents.features) {
+    const Crs& crs = contents.systems[feature.crs];
+    if (feature.first_line.size() >= 2)
+      return {feature.first_line, crs.is_named() ? std::optional(crs) : std::nullopt};
+  }
+  source.refuse("it holds no line. Give a guidance line from A to B, or the heading in degrees");
+}
 
 Boundary read_boundary(const Source& source, std::optional<std::int64_t> feature) {
   Contents contents = read_contents(source);

@@ -20,4 +20,7 @@ struct Boundary {
 /// Without `feature`, the file must hold exactly one field; the refusal lists them.
 Boundary read_boundary(const Source& source, std::optional<std::int64_t> feature);
 
+/// The first line in a file, and the system that the file declares.
+std::pair<Line, std::optional<Crs>> read_line(const Source& source);
+
 }  // namespace sweepsim::geo

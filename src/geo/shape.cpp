@@ -142,6 +142,32 @@ Polygons grown(const Polygons& polygons, double margin, int arc_sides) {
   return take_polygons(GEOSBuffer_r(geos(), to_geos(polygons).get(), margin, arc_sides));
 }
 
+Polygons swept_by(const std::vector<Line>& lines, double reach, int arc_sides) {
+  // A long line that doubles back is far slower to buffer whole.
+  constexpr std::size_t at_a_time = 24;
+  Polygons parts;
+  for (const Line& line : lines) {
+    for (std::size_t first = 0; first + 1 < line.size(); first += at_a_time) {
+      const Line part(line.begin() + std::ptrdiff_t(first),
+                      line.begin() + std::ptrdiff_t(std::min(line.size(), first + at_a_time + 1)));
+      Polygons swept = take_polygons(GEOSBuffer_r(geos(), to_line(part).get(), reach, arc_sides));
+      // Where a line retraces itself, GEOS can return rings that touch.
+      if (find_flaw(swept)) swept = grown(swept, 1e-6 * reach, 1);
+      std::ranges::move(swept, std::back_inserter(parts));
+    }
+  }
+  return merged(parts);
+}
+
+Point point_inside(const Polygon& polygon) {
+  const Geometry place = own(GEOSPointOnSurface_r(geos(), to_geos({polygon}).get()));
+  Point point = polygon.front().front();
+  if (truth(GEOSisEmpty_r(geos(), place.get()))) return point;
+  GEOSGeomGetX_r(geos(), place.get(), &point.x);
+  GEOSGeomGetY_r(geos(), place.get(), &point.y);
+  return point;
+}
+
 Polygons simplified(const Polygons& polygons, double tolerance) {
   Polygons simpler =
       take_polygons(GEOSTopologyPreserveSimplify_r(geos(), to_geos(polygons).get(), tolerance));
@@ -158,12 +184,11 @@ bool IndexedArea::covers(Point point) const {
 }
 
 bool IndexedArea::surrounds(Point from, Point to) const {
-  if (from == to) return covers(from);
-  return truth(GEOSPreparedContainsProperly_r(geos(), index_.get(), to_line({from, to}).get()));
+  return from == to ? covers(from) : surrounds(Line{from, to});
 }
 
-bool IndexedArea::is_within(double reach, Point from, Point to) const {
-  return truth(GEOSPreparedDistanceWithin_r(geos(), index_.get(), to_line({from, to}).get(), reach));
+bool IndexedArea::surrounds(const Line& line) const {
+  return truth(GEOSPreparedContainsProperly_r(geos(), index_.get(), to_line(line).get()));
 }
 
 }  // namespace sweepsim::geo

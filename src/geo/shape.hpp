@@ -29,6 +29,9 @@ Polygons intersection(const Polygons& a, const Polygons& b);
 Polygons difference(const Polygons& a, const Polygons& b);
 /// Shrinks for a negative `margin`. A quarter circle becomes `arc_sides` chords.
 Polygons grown(const Polygons& polygons, double margin, int arc_sides);
+/// All within `reach` of the lines.
+Polygons swept_by(const std::vector<Line>& lines, double reach, int arc_sides);
+Point point_inside(const Polygon& polygon);
 Polygons simplified(const Polygons& polygons, double tolerance);
 
 struct GeosDeleter {
@@ -43,7 +46,7 @@ class IndexedArea {
   [[nodiscard]] bool covers(Point point) const;
   /// Whether a segment is inside without touching the border, which is far quicker to tell than with.
   [[nodiscard]] bool surrounds(Point from, Point to) const;
-  [[nodiscard]] bool is_within(double reach, Point from, Point to) const;
+  [[nodiscard]] bool surrounds(const Line& line) const;
 
  private:
   std::unique_ptr<GEOSGeom_t, GeosDeleter> geometry_;

@@ -16,9 +16,8 @@ std::vector<double> cell_centres(Interval range, int cells) {
 
 }  // namespace
 
-DensityPicture picture(const Terrain& terrain) {
+DensityPicture picture(const Terrain& terrain, int cells) {
   const Region& region = terrain.region;
-  const int cells = terrain.map ? 384 : 192;
   DensityPicture result{
       cell_centres(terrain.survey.x_range, cells), cell_centres({0, region.length}, cells), {}};
   std::vector<double> x = result.x;

@@ -10,6 +10,8 @@ namespace sweepsim::field {
 struct DensityPicture {
   std::vector<double> x, y, values;
 };
-DensityPicture picture(const Terrain& terrain);
+/// With this many cells each way.
+DensityPicture picture(const Terrain& terrain, int cells);
+inline DensityPicture picture(const Terrain& terrain) { return picture(terrain, terrain.map ? 384 : 192); }
 
 }  // namespace sweepsim::field

@@ -31,7 +31,7 @@ std::optional<std::string> first_change(const Values& before, const Values& now,
     for (const auto& entry : *values) keys.push_back(entry.first);
   }
   for (const std::string& key : in_order(keys)) {
-    if (key == "checkpoint.interval" || key == "output.max_gigabytes" ||
+    if (key == "checkpoint.interval" || key == "output.max_gigabytes" || key.starts_with("vehicle.") ||
         text_of(before, key) == text_of(now, key))
       continue;
     // Speed and step follow from the data, so a changed file is the cause to name.

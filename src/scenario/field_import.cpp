@@ -33,7 +33,12 @@ Json make_request(Settings& settings, const Importer& importer, Scenario& scenar
     if (settings.has(section + ".crs")) request[section + "_crs"] = settings.text(section + ".crs");
   }
   if (settings.has("region.feature")) request["feature"] = settings.whole("region.feature", 0, 1'000'000'000);
-  if (settings.has("region.heading")) request["heading"] = settings.real("region.heading", Sign::any);
+  if (settings.names_a_file("region.heading")) {
+    scenario.inputs.push_back(settings.file("region.heading", importer));
+    request["heading_file"] = scenario.inputs.back().string();
+  } else if (settings.has("region.heading")) {
+    request["heading"] = settings.real("region.heading", Sign::any);
+  }
   if (settings.has("workload.column")) request["workload_column"] = settings.text("workload.column");
   if (settings.has("region.left")) {
     field::Region& region = scenario.problem.terrain.region;
@@ -104,7 +109,7 @@ void import_field(Settings& settings, const Importer& importer, Scenario& scenar
   if (!settings.has("region.left")) {
     std::tie(terrain.region.left, terrain.region.right) = field::hull_walls(corners);
     terrain.region.length = terrain.region.left.corners().back().y;
-    if (!settings.has("region.heading")) settings.record("region.heading", {map->heading});
+    settings.record("region.heading", {map->heading});
   }
 }
 

@@ -18,6 +18,8 @@ const std::vector<std::string>& known_keys() {
       "law.u", "law.parameters.NAME", "law.state.NAME",
       "solver.method", "solver.step", "solver.tolerance",
       "faults.noise", "faults.delay", "faults.loss", "faults.seed", "faults.rate_agent", "faults.rate_time", "faults.rate",
+      "vehicle.tool_width", "vehicle.speed", "vehicle.turning_radius", "vehicle.margin", "vehicle.headlands",
+      "vehicle.gate", "vehicle.endurance",
       "output.frames", "output.max_gigabytes", "checkpoint.interval", "bounds.intervals"};
   // clang-format on
   return keys;
@@ -55,7 +57,8 @@ std::string suggestion(const std::string& key) {
   }
   if (!nearest.empty()) return fmt::format("did you mean {}?", nearest);
   if (!siblings.empty()) return fmt::format("this section has {}", fmt::join(siblings, ", "));
-  return "the sections are region, workload, agents, partition, law, solver, faults, output, checkpoint and "
+  return "the sections are region, workload, agents, partition, law, solver, faults, vehicle, output, "
+         "checkpoint and "
          "bounds";
 }
 

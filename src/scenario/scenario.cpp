@@ -164,6 +164,9 @@ Scenario parse_scenario(const std::string& text, const std::filesystem::path& pa
 
   read_terrain(settings, options.importer, scenario);
   read_rates(settings, problem);
+  read_vehicle(settings);
+  scenario.has_heading = settings.has("region.heading");
+  if (options.is_for_routes) return scenario;
   read_starts(settings, problem);
   read_motion(settings, law, problem);
   read_faults(settings, problem);

@@ -25,6 +25,7 @@ struct Scenario {
   std::int64_t frames = 2;  ///< over the partition phase, both ends included
   double max_file_bytes = 0;
   double checkpoint_interval = 0;
+  bool has_heading = false;  ///< one that was given, and not chosen
 
   std::string resolved;     ///< TOML that runs it again
   std::string fingerprint;  ///< of the data read from field files; empty if there are none
@@ -37,6 +38,7 @@ struct ReadOptions {
   std::vector<Entry> overrides;  ///< later ones win
   std::int64_t default_agents = 1;
   Importer importer = import_here;
+  bool is_for_routes = false;  ///< only the ground and the team are read
 };
 
 /// Checks `text`, which came from `path`. Throws an InputError at the first mistake. Every rank gets the same

@@ -2,6 +2,7 @@
 
 #include "model/steering.hpp"
 #include "settings.hpp"
+#include "vehicle.hpp"
 
 namespace sweepsim::scenario {
 
@@ -10,6 +11,9 @@ void read_terrain(Settings& settings, const Importer& importer, Scenario& scenar
 
 /// The part of that which needs `sweepsim-geo`. Formula walls, if any, are already in the terrain.
 void import_field(Settings& settings, const Importer& importer, Scenario& scenario);
+
+/// Checks `[vehicle]`, which only routes use.
+Vehicle read_vehicle(Settings& settings);
 
 /// Reads `[law]`, once the ground, the team and its motion are known.
 void read_law(Settings& settings, Scenario& scenario);

@@ -201,6 +201,12 @@ bool Settings::is_list(const std::string& key) const {
   return std::holds_alternative<Value::List>(value(key).data);
 }
 
+bool Settings::names_a_file(const std::string& key) const {
+  const auto* given = has(key) ? std::get_if<std::string>(&value(key).data) : nullptr;
+  const std::string ending = given != nullptr ? std::filesystem::path(*given).extension().string() : "";
+  return ending.size() > 3 && field::is_name(ending.substr(1));
+}
+
 bool Settings::is_word(const std::string& key, const std::string& word) {
   const auto* given = has(key) ? std::get_if<std::string>(&value(key).data) : nullptr;
   if (given == nullptr || lower_case(trimmed(*given)) != word) return false;

@@ -47,6 +47,8 @@ class Settings {
   /// A list's items, or a lone number as one item.
   std::vector<double> reals(const std::string& key, Sign sign);
   [[nodiscard]] bool is_list(const std::string& key) const;
+  /// Whether the value is text that ends like a file's name, and so is no formula.
+  [[nodiscard]] bool names_a_file(const std::string& key) const;
   /// Whether the value is this word, in any letter case.
   bool is_word(const std::string& key, const std::string& word);
 

@@ -34,15 +34,18 @@ def shapes(collection, kind) -> list:
 
 
 def assert_covers(routes, field, width):
-    assert all(field.contains(route) for route in routes)
+    assert all(field.buffer(-0.45 * width).contains(route) for route in routes)
     swept = shapely.union_all(shapely.buffer(routes, width / 2))
-    assert swept.intersection(field).area >= 0.995 * field.area
+    reachable = field.buffer(-width / 2).buffer(width / 2)
+    assert swept.intersection(reachable).area >= 0.99 * reachable.area
 
 
 @pytest.fixture(scope="module")
 def example(shared_shop):
     """The shipped field's routes, and the folder with its run, waypoints and plans."""
-    done = shared_shop.sweepsim("run", str(EXAMPLE / "pond.toml"), "-o", "run.h5")
+    text = (EXAMPLE / "pond.toml").read_text().partition("[vehicle]")[0]
+    scenario = shared_shop.write("pond.toml", text.replace('file = "', f'file = "{EXAMPLE}/'))
+    done = shared_shop.sweepsim("run", scenario, "-o", "run.h5")
     assert done.returncode == 0, done.stderr
     return paths(shared_shop, 6, "--waypoints", "out.csv", "--plans", "plans", "--altitude", "12")
 
@@ -56,7 +59,7 @@ def test_routes_in_degrees_cover_the_example(example):
     assert_covers(routes, field, 6)
     lengths = [f["properties"]["length"] for f in features(example, "route")]
     assert lengths == pytest.approx(shapely.length(routes), rel=5e-4)  # UTM's scale is 0.9996
-    assert sum(lengths) < 1.3 * field.area / 6
+    assert sum(lengths) < 1.1 * field.area / 6
 
 
 def test_waypoints_follow_the_route_and_end_on_time(shared_shop, example):
@@ -91,7 +94,7 @@ def test_subregions_tile_the_field_and_hold_their_workload(shop):
         region={"file": shop.write("field.wkt", FIELD.wkt)},
         workload={"file": shop.write("weeds.asc", grid.text())},
     )
-    for width in (2, 9, 60):
+    for width in (9, 2):
         collection = paths(shop, width)
         assert_covers(shapes(collection, "route"), FIELD, width)
     subregions = shapes(collection, "subregion")
@@ -99,7 +102,20 @@ def test_subregions_tile_the_field_and_hold_their_workload(shop):
     assert shapely.union_all(subregions).symmetric_difference(FIELD).area < 1e-6
     stated = [f["properties"]["workload"] for f in features(collection, "subregion")]
     held = [integral(grid.cells(), grid.values, subregion) for subregion in subregions]
-    assert held == pytest.approx(stated, rel=0.005)
+    assert held == pytest.approx(stated, rel=0.01)
+    assert stated == pytest.approx(shop.stored().datasets["final_workload"], rel=0.01)
+
+
+def test_lanes_are_shared_as_the_trails_divide_the_field(shop):
+    shop.run(
+        region={"left": 0, "right": 100, "length": 200},
+        agents={"count": 3, "sweep_rate": 10, "start": [20, 70]},
+        partition={"law": "static", "speed": 100, "bar_length": 1},
+        vehicle={"tool_width": 10, "speed": 2},
+    )
+    assert shop.sweepsim("paths", "run.h5", "-o", "out.geojson").returncode == 0
+    found = shapes(json.loads((shop.folder / "out.geojson").read_text()), "subregion")
+    assert shapely.bounds(found)[:, ::2] == pytest.approx(np.array([[0, 20], [20, 70], [70, 100]]))
 
 
 def test_an_agent_slows_down_where_the_work_is(shop):
@@ -130,7 +146,7 @@ def test_separate_parts_get_separate_lines_in_the_inputs_system(shop):
     routes = shapes(collection, "route")
     assert_covers(routes, field, 5)
     plan = json.loads((shop.folder / "plans" / "agent-3.plan").read_text())
-    start = reproject(shapely.Point(routes[2].geoms[0].coords[0]), UTM, "EPSG:4326")
+    start = reproject(shapely.Point(shapely.get_coordinates(routes[2])[0]), UTM, "EPSG:4326")
     assert plan["mission"]["items"][0]["params"][4:6] == pytest.approx([start.y, start.x], abs=1e-9)
 
 

@@ -168,6 +168,15 @@ def test_routes_in_degrees_are_drawn_in_metres(simulator, load, ax, analyze, tmp
     assert drawn.within(from_corner.buffer(0.5))
     assert (drawn.buffer(3) & from_corner).area > 0.98 * POND_FIELD.area
 
+    assert len({tuple(colour) for colour in ax.collections[-1].get_colors()}) == 3
+    assert not line(ax, "agent").get_visible()
+
+    assert analyze("plot", routes, "-o", tmp_path / "plan.svg").status == 0
+    assert all(
+        f"<!-- {text} -->" in (tmp_path / "plan.svg").read_text()
+        for text in ("robot 3", "start", "east (m)")
+    )
+
     output = tmp_path / "routes.png"
     other_run = simulator.run("field")
     analyze("plot", other_run, "-o", output, "--routes", routes).assert_refused(routes, "outside")

@@ -20,6 +20,7 @@ from ._film import FILM_TYPES, film_times, pictures, write_film
 from ._open import is_study, open_result, source
 from ._output import atomic_output, progress
 from ._plots import figures, style
+from ._plots.routes import is_route_file, plan_figure
 from ._report import write_report
 from ._run import Run
 from ._study import VALUES, Study
@@ -56,6 +57,13 @@ def _complain(message: object, status: int) -> int:
 
 
 def _plot(arguments: Arguments) -> int:
+    if is_route_file(arguments.result):
+        for option in ("kind", "times", "routes", "value", "where"):
+            if getattr(arguments, option) is not None:
+                raise InputError(f"{arguments.result}: --{option} is not for routes; leave it out")
+        with atomic_output(arguments.output, _PICTURE_TYPES, force=arguments.force) as path:
+            _save(lambda: plan_figure(arguments.result, arguments.width), path, arguments)
+        return _DONE
     with (
         open_result(arguments.result) as data,
         atomic_output(arguments.output, _PICTURE_TYPES, force=arguments.force) as path,
@@ -232,14 +240,16 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("--quiet", action="store_true", help="show no progress")
         return sub
 
-    plot = command(_plot, "draw a run or a study", ".png, .pdf or .svg")
+    plot = command(_plot, "draw a run, a study, or a .geojson file of routes", ".png, .pdf or .svg")
     plot.add_argument(
         "--kind",
         choices=figures.RUN_KINDS + figures.STUDY_KINDS,
         help="the last two are for studies (default: sweep, or what suits the study)",
     )
     plot.add_argument("--times", nargs="+", type=float, metavar="T", help="the moments to show")
-    plot.add_argument("--routes", type=Path, help="a GeoJSON file from `sweepsim paths` to draw")
+    plot.add_argument(
+        "--routes", type=Path, help="a GeoJSON file of routes, to draw on the density"
+    )
     plot.add_argument("--value", choices=VALUES, help="what a study shows (default: time_error)")
     plot.add_argument(
         "--where", action="append", metavar="KEY=VALUE", help="keep only these cases of a study"

@@ -88,14 +88,7 @@ def add_key(figure: Figure, pictures: Sequence[SweepPicture]) -> None:
         (picture.legend_handles() for picture in pictures), key=len, reverse=True
     )
     handles = {str(handle.get_label()): handle for each in fullest_first for handle in each}
-    figure.legend(
-        handles=list(handles.values()),
-        loc="outside lower center",
-        ncols=style.legend_columns(list(handles), figure.get_figwidth()),
-        frameon=False,
-        fontsize=style.small_text(),
-        **style.TIGHT_LEGEND,
-    )
+    style.legend_below(figure, list(handles.values()))
 
 
 def _has_colours_below(width: float | None, columns: int) -> bool:

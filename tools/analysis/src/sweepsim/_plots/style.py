@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
 from .._errors import printable
@@ -118,6 +119,18 @@ def legend_beside(ax: Axes, handles: Sequence[Artist], title: str | None = None)
         }
     ax.legend(
         handles, labels, title=title, frameon=False, fontsize=size, title_fontsize=size, **place
+    )
+
+
+def legend_below(figure: Figure, handles: Sequence[Artist]) -> None:
+    columns = legend_columns([str(handle.get_label()) for handle in handles], figure.get_figwidth())
+    figure.legend(
+        handles=handles,
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        fontsize=small_text(),
+        **TIGHT_LEGEND,
     )
 
 

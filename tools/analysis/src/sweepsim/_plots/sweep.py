@@ -19,15 +19,13 @@ from .._arrays import Floats, interpolate_rows, spread
 from .._run import Run
 from . import style
 from .ground import DensityScale
-from .routes import read_routes
+from .routes import draw_routes, read_routes
 from .scene import Moment, Scene
 
 _MOST_AGENTS_DRAWN = 60
 _TRAILS_OF_A_LARGE_TEAM = 20
 _TRAILS_AN_INCH = 23
 _MOST_ELONGATED = 6
-# Dark, to show on the density and on white alike.
-_ROUTE_COLOURS = ("#0072b2", "#000000", "#009e73")
 _INHERITED: dict[str, Any] = {
     "fill": False,
     "hatch": "////",
@@ -53,7 +51,7 @@ def plot_sweep(
 ) -> Axes:
     """Draw the region at `time`, by default when the bars stop. Swept parts are white.
 
-    `routes` names a GeoJSON file from `sweepsim paths`, to draw on top.
+    `routes` names a GeoJSON file from `sweepsim plan` or `sweepsim paths`, to draw instead.
     """
     view = Run(run)
     picture = SweepPicture(Scene(view), style.axes_or_new(ax))
@@ -120,7 +118,7 @@ class SweepPicture:
         self._small_team = run.agents <= room
         most = run.agents if self._small_team else min(room, _TRAILS_OF_A_LARGE_TEAM)
         self._drawn_edges = spread(len(scene.edges), most + 1)[1:-1]
-        self._has_routes = False
+        self._route_handles: list[Artist] = []
         self._shown: set[str] = set()
 
         outline = region_outline(run)
@@ -157,26 +155,32 @@ class SweepPicture:
         self.ax.title.set(text=title.replace(", ", "\n") if is_narrow else title, fontsize="medium")
 
     def add_routes(self, routes: list[tuple[int, Floats]]) -> None:
-        colours = [_ROUTE_COLOURS[(agent - 1) % len(_ROUTE_COLOURS)] for agent, _ in routes]
-        lines = [points for _, points in routes]
-        self.ax.add_collection(
-            LineCollection(lines, colors=colours, linewidths=0.7, zorder=4), autolim=False
-        )
-        # Routes fill the finished subregions, so show those whatever the time.
-        self._trails.set_segments(self._boundaries(self.scene.at(self.scene.run.end_time)))
-        self._has_routes = True
-        self._shown.add("trail")
+        """They take the place of the run's own agents, bars and trails."""
+        self._route_handles = draw_routes(self.ax, routes)
+        for part in (
+            self._swept,
+            self._inherited,
+            self._trails,
+            self._bars,
+            self._agents,
+            self._lost,
+        ):
+            part.set_visible(False)
+        self.image.set_alpha(0.6)
+        self.ax.set_title("")
 
     def legend_handles(self) -> list[Artist]:
         """For what `show` has drawn so far."""
         run = self.scene.run
         handles: list[Artist] = []
-        if "swept" in self._shown:
+        if "swept" in self._shown and not self._route_handles:
             handles.append(Patch(facecolor="white", edgecolor=style.INK, lw=0.5, label="swept"))
         if self.scale.bare_below > 0:
             handles.append(
                 Patch(facecolor=style.BARE, edgecolor=style.INK, lw=0.5, label="no work")
             )
+        if self._route_handles:
+            return self._route_handles + handles
         if run.agents > 1:
             trail = "trail"
             if not self._small_team:
@@ -205,8 +209,6 @@ class SweepPicture:
             handles += [self._lost, Patch(label="taken over", **_INHERITED)]
         if self.scale.peak_at is not None:
             handles.append(Line2D([], [], label="peak", **_PEAK))
-        if self._has_routes:
-            handles.append(Line2D([], [], color=_ROUTE_COLOURS[0], linewidth=0.7, label="route"))
         if self._collision.get_visible():
             handles.append(Line2D([], [], label="collision", **style.COLLISION_MARK))
         return handles

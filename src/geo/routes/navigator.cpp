@@ -36,6 +36,11 @@ std::optional<Line> Navigator::way(Point from, Point to) const {
   return std::nullopt;
 }
 
+bool Navigator::connects(Point from, Point to) const {
+  return std::ranges::any_of(
+      parts_, [&](const Part& part) { return part.area.covers(from) && part.area.covers(to); });
+}
+
 // A* on the visibility graph. Testing a line of sight is the costly part, so it waits until a step is taken.
 std::optional<Line> Navigator::search(const Part& part, Point from, Point to) {
   const std::size_t goal = part.bends.size();

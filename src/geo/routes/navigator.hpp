@@ -3,8 +3,7 @@
 
 #include <optional>
 
-#include "geometry.hpp"
-#include "shape.hpp"
+#include "../shape.hpp"
 
 namespace sweepsim::geo {
 
@@ -16,6 +15,7 @@ class Navigator {
   /// The corners of the shortest way, `to` included and `from` not. Nothing unless both are inside one
   /// polygon.
   [[nodiscard]] std::optional<Line> way(Point from, Point to) const;
+  [[nodiscard]] bool connects(Point from, Point to) const;
 
  private:
   /// A corner that juts into the area. Shortest ways bend nowhere else.

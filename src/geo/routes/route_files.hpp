@@ -1,0 +1,39 @@
+// The text of the GeoJSON and CSV files of routes.
+#pragma once
+
+#include <string>
+
+#include "../coordinates.hpp"
+#include "planner.hpp"
+
+namespace sweepsim::geo {
+
+/// The way from the sweep frame back to the user's coordinates.
+struct Placement {
+  Frame frame;
+  Crs map_crs;
+  Crs input_crs;
+};
+
+/// Takes points of a plan to a coordinate system.
+class Exporter {
+ public:
+  Exporter(const Plan& plan, const Placement& placement, const Crs& target)
+      : lanes_(plan.lanes), sweep_(placement.frame), onward_(placement.map_crs, target) {}
+
+  [[nodiscard]] Line operator()(Line line) const {
+    for (Point& p : line) p = sweep_.to_map(lanes_.to_map(p));
+    onward_.apply(line);
+    return line;
+  }
+
+ private:
+  Frame lanes_;
+  Frame sweep_;
+  Projection onward_;
+};
+
+std::string geojson_text(const Plan& plan, const Placement& placement);
+std::string waypoints_text(const Plan& plan, const Placement& placement);
+
+}  // namespace sweepsim::geo
