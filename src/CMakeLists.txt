@@ -65,7 +65,6 @@ endif()
 
 if(SWEEPSIM_WITH_GDAL AND GDAL_FOUND AND GEOS_FOUND)
   add_subdirectory(geo)
-  sweepsim_unify(sweepsim-geo)
 endif()
 
 if(SWEEPSIM_PROGRAM)

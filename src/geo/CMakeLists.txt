@@ -1,14 +1,7 @@
 # GDAL loads over a hundred libraries, a serial HDF5 among them, so it lives in a program of its own.
-find_package(GDAL REQUIRED)
-find_package(GEOS 3.10 CONFIG REQUIRED)
-find_package(Iconv REQUIRED)
-find_package(nlohmann_json REQUIRED)
+add_folder(plane sweepsim_base GDAL::GDAL GEOS::geos_c nlohmann_json::nlohmann_json)
+add_folder(read sweepsim_plane sweepsim_ground)
+add_folder(routes sweepsim_plane)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-add_executable(sweepsim-geo ${sources})
-target_compile_features(sweepsim-geo PRIVATE cxx_std_20)
-target_link_libraries(sweepsim-geo PRIVATE sweepsim_base GDAL::GDAL GEOS::geos_c Iconv::Iconv
-                                           nlohmann_json::nlohmann_json)
-if(TARGET sweepsim_options)
-  target_link_libraries(sweepsim-geo PRIVATE sweepsim_options)
-endif()
+add_executable(sweepsim-geo main.cpp)
+target_link_libraries(sweepsim-geo PRIVATE sweepsim_read sweepsim_routes sweepsim_plane sweepsim_base sweepsim_options)

@@ -8,9 +8,9 @@
 #include <cstring>
 #include <string_view>
 
-#include "gdal_access.hpp"
-#include "import.hpp"
-#include "json.hpp"
+#include "plane/json.hpp"
+#include "read/gdal_access.hpp"
+#include "read/import.hpp"
 #include "routes/requests.hpp"
 
 namespace sweepsim::geo {
@@ -20,14 +20,17 @@ static_assert(std::endian::native == std::endian::little && sizeof(Edge) == 5 * 
 
 Json answer_import(const Json& request, Warnings& warnings) {
   const auto text = [&](const char* key) { return optional_key<std::string>(request, key); };
-  const auto [field, mosaic, feature] =
+  std::vector<FeatureChoice> features;
+  for (const Json& item : request.value("features", Json::array()))
+    features.push_back({item.at("text"), optional_key<std::int64_t>(item, "number")});
+  const auto [field, mosaic, chosen_by_name] =
       import_field({.region_file = text("region_file"),
-                    .feature = optional_key<std::int64_t>(request, "feature"),
+                    .features = features,
                     .region_crs = text("region_crs"),
                     .heading = optional_key<double>(request, "heading"),
                     .heading_file = text("heading_file"),
                     .workload_file = text("workload_file"),
-                    .workload_column = text("workload_column"),
+                    .values = {text("workload_column"), request.value("clamp_negative", false)},
                     .workload_crs = text("workload_crs"),
                     .ring = optional_key<Ring>(request, "ring")},
                    warnings);
@@ -39,7 +42,7 @@ Json answer_import(const Json& request, Warnings& warnings) {
       {"origin_north", origin.y},    {"map_crs", field.map_crs.wkt()}, {"input_crs", field.input_crs.wkt()},
       {"density_min", mosaic.least}, {"density_max", mosaic.greatest}, {"total_workload", mosaic.total}};
   answer["edges"] = Json::binary(std::move(edges));
-  if (feature) answer["feature"] = *feature;
+  answer["chosen_by_name"] = chosen_by_name;
   return answer;
 }
 

@@ -32,7 +32,12 @@ Json make_request(Settings& settings, const Importer& importer, Scenario& scenar
     }
     if (settings.has(section + ".crs")) request[section + "_crs"] = settings.text(section + ".crs");
   }
-  if (settings.has("region.feature")) request["feature"] = settings.whole("region.feature", 0, 1'000'000'000);
+  if (settings.has("region.feature")) {
+    for (const auto& [text, number] : settings.names_or_numbers("region.feature"))
+      request["features"].push_back({{"text", text}, {"number", number ? Json(*number) : Json()}});
+  }
+  if (settings.has("workload.clamp_negative"))
+    request["clamp_negative"] = settings.flag("workload.clamp_negative", false);
   if (settings.names_a_file("region.heading")) {
     scenario.inputs.push_back(settings.file("region.heading", importer));
     request["heading_file"] = scenario.inputs.back().string();
@@ -81,6 +86,9 @@ void import_field(Settings& settings, const Importer& importer, Scenario& scenar
     throw InputError(fmt::format("{}: {}", scenario.name, error.what()));
   }
   for (const Json& warning : answer.at("warnings")) scenario.warnings.push_back(warning);
+  // A formula is recorded as its value.
+  if (settings.has("region.feature") && !settings.is_list("region.feature") && !answer.at("chosen_by_name"))
+    settings.whole("region.feature", 0, 1'000'000'000);
 
   const auto& packed = answer.at("edges").get_binary();
   std::vector<field::Edge> edges(packed.size() / sizeof(field::Edge));

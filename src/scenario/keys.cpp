@@ -11,7 +11,8 @@ const std::vector<std::string>& known_keys() {
   // clang-format off
   static const std::vector<std::string> keys{
       "region.left", "region.right", "region.length", "region.file", "region.feature", "region.crs", "region.heading",
-      "workload.density", "workload.file", "workload.column", "workload.crs", "workload.min", "workload.max",
+      "workload.density", "workload.file", "workload.column", "workload.crs", "workload.clamp_negative",
+      "workload.min", "workload.max",
       "agents.count", "agents.sweep_rate", "agents.start",
       "partition.law", "partition.gain", "partition.speed", "partition.bar_length", "partition.follow_walls",
       "partition.max_lateral_speed", "partition.stripes", "partition.steps_per_agent",

@@ -32,7 +32,8 @@ Settings::Settings(const std::string& text, const std::filesystem::path& path,
   std::erase_if(entries, [&](const Entry& entry) {
     if (entry.key == "workload.density") return is_overridden("workload.file");
     return is_overridden("workload.density") &&
-           (entry.key == "workload.file" || entry.key == "workload.column" || entry.key == "workload.crs");
+           (entry.key == "workload.file" || entry.key == "workload.column" || entry.key == "workload.crs" ||
+            entry.key == "workload.clamp_negative");
   });
   entries.insert(entries.end(), overrides.begin(), overrides.end());
   for (Entry& entry : entries) {
@@ -195,6 +196,27 @@ std::vector<double> Settings::reals(const std::string& key, Sign sign) {
   }
   record(key, {std::move(resolved)});
   return result;
+}
+
+std::vector<std::pair<std::string, std::optional<std::int64_t>>> Settings::names_or_numbers(
+    const std::string& key) {
+  std::vector<std::pair<std::string, std::optional<std::int64_t>>> items;
+  for (const Value& item : is_list(key) ? std::get<Value::List>(value(key).data) : Value::List{value(key)}) {
+    const auto* name = std::get_if<std::string>(&item.data);
+    double real = -1;
+    try {
+      real = number(key, item, Sign::not_negative);
+    } catch (const InputError&) {
+      if (name == nullptr)
+        fail(key, fmt::format("{} is not allowed; give a name, or a whole number from 0", shown(item)));
+    }
+    const bool is_whole = real >= 0 && real < 1e15 && real == std::floor(real);
+    items.emplace_back(name != nullptr ? *name : fmt::format("{}", real),
+                       is_whole ? std::optional(std::int64_t(real)) : std::nullopt);
+  }
+  if (items.empty()) fail(key, "the list is empty; give at least one name or number");
+  record(key, value(key));
+  return items;
 }
 
 bool Settings::is_list(const std::string& key) const {

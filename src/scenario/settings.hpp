@@ -46,6 +46,8 @@ class Settings {
                          std::optional<double> fallback = {});
   /// A list's items, or a lone number as one item.
   std::vector<double> reals(const std::string& key, Sign sign);
+  /// A list's items, or a lone value: each as text, and as a whole number from 0 if it also is one.
+  std::vector<std::pair<std::string, std::optional<std::int64_t>>> names_or_numbers(const std::string& key);
   [[nodiscard]] bool is_list(const std::string& key) const;
   /// Whether the value is text that ends like a file's name, and so is no formula.
   [[nodiscard]] bool names_a_file(const std::string& key) const;

@@ -110,7 +110,7 @@ void read_terrain(Settings& settings, const Importer& importer, Scenario& scenar
   if (workload_file) {
     settings.forbid({"workload.density"}, "workload.file already gives the density; keep one of the two");
   } else {
-    settings.forbid({"workload.column", "workload.crs"},
+    settings.forbid({"workload.column", "workload.crs", "workload.clamp_negative"},
                     "this needs workload.file; add that, or remove this key");
     terrain.density = settings.formula("workload.density", field::Variables::xy, 1);
   }

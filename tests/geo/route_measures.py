@@ -48,7 +48,7 @@ def clearance(robots, field, but_near=None):
 
 
 def separation(robots):
-    """Exact, as both robots move steadily between the moments at which either has a waypoint."""
+    """Exact, as both robots move steadily between the waypoints of either."""
     least = np.inf
     for a, b in itertools.combinations(robots, 2):
         times = np.union1d(a.time, b.time)
@@ -65,7 +65,7 @@ def lateness(robots):
 
 
 def tightest_turn(robots):
-    """The least radius of a circle through three waypoints in a row; 0 where a robot doubles back."""
+    """The least radius of a circle through three waypoints in a row; 0 for doubling back."""
     least = np.inf
     for line in all_lines(robots).geoms:
         legs = np.diff(shapely.get_coordinates(line), axis=0) @ [1, 1j]

@@ -77,6 +77,7 @@ def test_random_fields_with_bays_and_holes(shop, seed):
     team, _, _ = plan(shop, field, [2, 7, 12][seed // 3], **vehicle)
     assert_drivable(team, field, **vehicle)
     assert measure.lateness(team) <= 1.05
+    assert shapely.is_valid(subregions(shop)).all()
     assert shapely.area(subregions(shop)).sum() == pytest.approx(field.area, rel=1e-9)
     assert shapely.union_all(subregions(shop)).symmetric_difference(field).area < 1e-5
 
@@ -84,9 +85,10 @@ def test_random_fields_with_bays_and_holes(shop, seed):
 def test_lanes_follow_the_heading_and_are_two_waypoints_each(shop):
     rows = shapely.box(0, 0, 300, 60)
     (robot,), summary, _ = plan(shop, rows, 1, "--set", "region.heading=0", tool_width=10)
-    assert (len(robot.time), summary["robots"][0]["turns"]) == (60, 29)
-    assert np.diff(robot.place, axis=0)[::2, 0] == pytest.approx(0)
-    assert plan(shop, rows, 1, tool_width=10)[1]["heading"] == 90
+    lanes = np.abs(np.diff(robot.place, axis=0)) @ [-1e6, 1] > 49
+    assert np.sort(robot.place[1:][lanes, 0]) == pytest.approx(np.arange(5, 300, 10), abs=0.11)
+    (robot,), summary, _ = plan(shop, rows, 1, tool_width=10)
+    assert (summary["heading"], len(robot.time), summary["robots"][0]["turns"]) == (90, 12, 5)
 
 
 def test_a_guidance_line_in_degrees_sets_the_heading(shop):

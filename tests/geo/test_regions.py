@@ -101,7 +101,7 @@ SQUARE = [(0, 0), (90, 0), (90, 90), (0, 90), (0, 0)]
         (rings([(44, -94), (44.001, -94), (44, -94.001), (44, -94)]), "longitude first"),
         (rings(SQUARE)[:-9], "damaged"),
         ("LINESTRING (0 0, 5 5)", "no polygon"),
-        ("<OGRVRTDataSource></OGRVRTDataSource>", "KML"),
+        ("<OGRVRTDataSource></OGRVRTDataSource>", "a VRT file"),
     ],
     ids=["bow-tie", "stray hole", "null", "swapped", "cut short", "line", "other driver"],
 )

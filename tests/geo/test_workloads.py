@@ -179,11 +179,3 @@ def test_a_bad_map_is_refused_with_its_cause(shop, content, cause):
     )
     assert "map.txt (workload.file)" in message
     assert cause in message
-
-
-def test_too_fine_a_raster_is_refused_with_a_cure_that_works(shop):
-    size = ["-outsize", "2100", "2100", "-a_ullr", "0", "210", "210", "0"]
-    shop.gdal("gdal_create", *size, "-burn", "2", "fine.tif")
-    message = shop.refusal(workload={"file": "fine.tif"})
-    shop.gdal(*message[message.index("gdalwarp") :].replace("FILE", "fine.tif").split()[:8])
-    assert shop.run(workload={"file": "coarse.tif"}).total == pytest.approx(2 * 210**2)

@@ -11,6 +11,7 @@ inline constexpr double infinity = std::numeric_limits<double>::infinity();
 struct Point {
   double x = 0;
   double y = 0;
+  friend bool operator==(const Point&, const Point&) = default;
 };
 
 /// A closed range. Its arithmetic rounds to nearest.

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "../json.hpp"
+#include "plane/json.hpp"
 
 namespace sweepsim::geo {
 namespace {
@@ -121,7 +121,7 @@ class Writer {
 std::vector<std::vector<std::string>> flight_plans(const Plan& plan, const Placement& placement,
                                                    double tool_width, const FlightOptions& options,
                                                    Warnings& warnings) {
-  const Exporter exported(plan, placement, Crs::wgs84());
+  const Exporter exported(plan, placement, Crs::wgs84(), warnings);
   std::vector<std::vector<std::string>> plans;
   std::string split;
   for (const Route& route : plan.routes) {

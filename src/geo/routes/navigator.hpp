@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "../shape.hpp"
+#include "plane/shape.hpp"
 
 namespace sweepsim::geo {
 

@@ -1,7 +1,7 @@
 // From a field and its work to a route for each robot.
 #pragma once
 
-#include "../messages.hpp"
+#include "plane/warnings.hpp"
 #include "route.hpp"
 #include "trails.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <cstring>
 
-#include "../json.hpp"
 #include "flight_plans.hpp"
+#include "plane/json.hpp"
 #include "traffic.hpp"
 
 namespace sweepsim::geo {
@@ -107,8 +107,9 @@ Json answer_routes(const Json& request, Warnings& warnings) {
   }
   const Job job = job_of(request, placement);
   const Plan plan = plan_routes(job, warnings);
-  Json answer{{"geojson", geojson_text(plan, placement)}, {"summary", summary_of(plan, job, heading)}};
-  if (request.value("waypoints", false)) answer["waypoints"] = waypoints_text(plan, placement);
+  Json answer{{"geojson", geojson_text(plan, placement, warnings)},
+              {"summary", summary_of(plan, job, heading)}};
+  if (request.value("waypoints", false)) answer["waypoints"] = waypoints_text(plan, placement, warnings);
   if (request.contains("flight")) {
     const Json& flight = request.at("flight");
     answer["plans"] = flight_plans(plan, placement, job.vehicle.tool_width,

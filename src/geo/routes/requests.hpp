@@ -3,7 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "../messages.hpp"
+#include "plane/warnings.hpp"
 
 namespace sweepsim::geo {
 

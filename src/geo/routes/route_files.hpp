@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "../coordinates.hpp"
+#include "plane/coordinates.hpp"
 #include "planner.hpp"
 
 namespace sweepsim::geo {
@@ -18,8 +18,8 @@ struct Placement {
 /// Takes points of a plan to a coordinate system.
 class Exporter {
  public:
-  Exporter(const Plan& plan, const Placement& placement, const Crs& target)
-      : lanes_(plan.lanes), sweep_(placement.frame), onward_(placement.map_crs, target) {}
+  /// Warns if the way there is a guess.
+  Exporter(const Plan& plan, const Placement& placement, const Crs& target, Warnings& warnings);
 
   [[nodiscard]] Line operator()(Line line) const {
     for (Point& p : line) p = sweep_.to_map(lanes_.to_map(p));
@@ -33,7 +33,7 @@ class Exporter {
   Projection onward_;
 };
 
-std::string geojson_text(const Plan& plan, const Placement& placement);
-std::string waypoints_text(const Plan& plan, const Placement& placement);
+std::string geojson_text(const Plan& plan, const Placement& placement, Warnings& warnings);
+std::string waypoints_text(const Plan& plan, const Placement& placement, Warnings& warnings);
 
 }  // namespace sweepsim::geo

@@ -298,9 +298,10 @@ std::vector<Route> share_by_work(const Tour& tour, Links& links, const Vehicle& 
                                  const std::vector<double>& rates, const std::vector<double>& workloads,
                                  bool keeps_apart) {
   const Steps steps(tour, links.passes());
-  std::vector<double> done(steps.size());
+  std::vector<double> done(steps.size());  // by the middle of each step
   std::partial_sum(steps.works.begin(), steps.works.end(), done.begin());
   const double scale = done.back() / std::reduce(workloads.begin(), workloads.end());
+  for (std::size_t step = 0; step < done.size(); ++step) done[step] -= steps.works[step] / 2;
   Cuts cuts{0};
   double wanted = 0;
   for (const double workload : workloads) {

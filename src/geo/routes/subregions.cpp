@@ -61,7 +61,7 @@ std::vector<Polygons> subregions_of(const Polygons& field, const std::vector<Pas
     claim(robot, swept_by(edges[robot], 0.52 * width, 2));
   for (std::size_t robot = 0; robot < routes.size(); ++robot) claim(robot, merged(strips[robot]));
   for (const Polygon& scrap : rest) owned[nearest_robot(point_inside(scrap), driven)].push_back(scrap);
-  for (Polygons& parts : owned) parts = merged(parts);
+  for (Polygons& parts : owned) parts = without_hairs(merged(parts), 1e-6 * width);
   return owned;
 }
 

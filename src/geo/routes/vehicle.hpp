@@ -4,7 +4,7 @@
 #include <numbers>
 #include <optional>
 
-#include "../geometry.hpp"
+#include "plane/geometry.hpp"
 
 namespace sweepsim::geo {
 

@@ -43,7 +43,7 @@ class Routes:
 
     lines: Lines
     rings: Lines
-    names_a_system: bool
+    system: str  # that the file names, or ""
 
 
 def is_route_file(path: Path) -> bool:
@@ -52,8 +52,11 @@ def is_route_file(path: Path) -> bool:
 
 def read_routes(path: Path, run: Run) -> Lines:
     """In the run's map coordinates."""
-    routes = _read(path).lines
+    plan = _read(path)
+    routes = plan.lines
     given, wanted = (run.data.attrs.get(name, "") for name in ("input_crs", "map_crs"))
+    if len(given) and not plan.system and _is_geographic(given):
+        given = "EPSG:4326"
     if len(given) and len(wanted) and given != wanted:
         routes = _projected(routes, given, wanted)
     left, right = run.walls(run.wall_y)
@@ -100,11 +103,13 @@ def plan_figure(path: Path, width: float | None = None) -> Figure:
     lines, rings = plan.lines, plan.rings
     points = np.concatenate([points for _, points in lines + rings])
     low, span = points.min(axis=0), np.ptp(points, axis=0)
-    in_degrees = (
-        not plan.names_a_system and span.max() < 0.5 and (np.abs(points) <= (360, 90)).all()
-    )
+    eastward = np.column_stack([points[:, 0] % 360, points[:, 1]])
+    cut_span = np.ptp(eastward, axis=0) if np.abs(points[:, 0]).max() == 180 else span
+    is_small = min(span.max(), cut_span.max()) < 0.5 and (np.abs(points) <= (360, 90)).all()
+    in_degrees = is_small and (not plan.system or _is_geographic(plan.system))
     if in_degrees:
-        local = f"+proj=tmerc +lon_0={low[0]} +lat_0={low[1]} +ellps=WGS84"
+        west = low[0] if span[0] < 180 else eastward[:, 0].min()
+        local = f"+proj=tmerc +lon_0={west} +lat_0={low[1]} +ellps=WGS84"
         lines, rings = (_projected(each, "EPSG:4326", local) for each in (lines, rings))
         points = np.concatenate([points for _, points in lines + rings])
         low, span = points.min(axis=0), np.ptp(points, axis=0)
@@ -127,13 +132,7 @@ def plan_figure(path: Path, width: float | None = None) -> Figure:
         xlim=(low[0] - margin, low[0] + span[0] + margin),
         ylim=(low[1] - margin, low[1] + span[1] + margin),
     )
-    names = (
-        ("east (m)", "north (m)")
-        if in_degrees
-        else ("east", "north")
-        if plan.names_a_system
-        else "xy"
-    )
+    names = ("east (m)", "north (m)") if in_degrees else ("east", "north") if plan.system else "xy"
     ax.set(aspect="equal", xlabel=names[0], ylabel=names[1])
     ax.ticklabel_format(useOffset=False, scilimits=(-4, 8))
     ax.locator_params(axis="x", nbins=4)
@@ -174,7 +173,18 @@ def _parse(text: bytes) -> Routes:
                     np.atleast_2d(np.array(line, dtype=np.float64))[:, [0, 1]]
                 )
                 found[properties["kind"]].append((int(properties["agent"]), points))
-    return Routes(found["route"], found["subregion"], "crs" in collection)
+    system = str(collection["crs"]["properties"]["name"]) if collection.get("crs") else ""
+    return Routes(found["route"], found["subregion"], system)
+
+
+def _is_geographic(system: str) -> bool:
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        return bool(CRS(system).is_geographic)
+    except CRSError:
+        return False
 
 
 def _projected(lines: Lines, given: str, wanted: str) -> Lines:
