@@ -58,6 +58,7 @@ def test_of_overlapping_zones_the_last_counts_and_empty_ones_hold_no_work(shop):
     assert run.total == pytest.approx(8000 + 5 * 4000)
     assert run.outline().symmetric_difference(boxes[0] | boxes[1]).area < 1e-6
     assert "overlap" in run.warnings
+    assert "without a value, first feature 2" in run.warnings
 
 
 @pytest.mark.parametrize("kind", ["raster", "table", "points", "zones"])

@@ -90,9 +90,12 @@ std::optional<std::pair<Header, RowReader>> geometry_header(std::string_view tex
     const auto column = find_column(row, {"wkt", "wktgeom", "geometry", "geom", "thegeom"});
     return column ? std::optional(Header{row, *column}) : std::nullopt;
   });
+  if (!found) return std::nullopt;
   Cells row;
-  if (!found || !RowReader(found->second).next(row) || row.size() <= found->first.x) return std::nullopt;
-  return row[found->first.x].find('(') != std::string::npos ? found : std::nullopt;
+  for (RowReader below = found->second; below.next(row) && below.line() < 200;) {
+    if (row.size() > found->first.x && row[found->first.x].find('(') != std::string::npos) return found;
+  }
+  return std::nullopt;
 }
 
 std::string bare_name(std::string_view name) {

@@ -40,12 +40,17 @@ void add_corners(const Line& corners, const Crs& crs, Features& features) {
 
 void add_geometry_table(const Source& source, const Header& header, RowReader reader, Features& features) {
   const Crs crs = declared_beside_text(source);
+  std::size_t shapeless = 0;
   for (Cells row; reader.next(row);) {
-    if (row.empty()) continue;
+    if (row.empty() || row == header.names) continue;
     row.resize(header.names.size());
     const std::size_t count = features.all.size();
-    add_wkt(source, row[header.x], crs, features);
-    if (features.all.size() == count) features.add(crs);
+    if (row[header.x].find('(') != std::string::npos) add_wkt(source, row[header.x], crs, features);
+    if (features.all.size() == count) {
+      if (++shapeless == 1)
+        source.warn(fmt::format("left out the rows without a shape, first line {}", reader.line()));
+      continue;
+    }
     for (std::size_t i = 0; i < row.size(); ++i) {
       if (i != header.x) features.set(header.names[i], row[i]);
     }

@@ -129,8 +129,16 @@ class JsonReader {
 
   [[nodiscard]] Point point_of(const JsonNode& node) const {
     const std::vector<JsonNode> numbers = list_of(node);
-    if (numbers.size() < 2 || !is_number(numbers[0]) || !is_number(numbers[1])) refuse_positions();
-    return {numbers[0].ToDouble(), numbers[1].ToDouble()};
+    if (numbers.size() < 2) refuse_positions();
+    const auto value = [&](const JsonNode& item) {
+      const std::optional<double> number = is_number(item) ? item.ToDouble()
+                                           : item.GetType() == JsonType::String
+                                               ? parse_number(item.ToString())
+                                               : std::nullopt;
+      if (!number) refuse_positions();
+      return *number;
+    };
+    return {value(numbers[0]), value(numbers[1])};
   }
 
   [[nodiscard]] Line line_of(const JsonNode& node) const {

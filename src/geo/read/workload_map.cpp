@@ -19,15 +19,20 @@ std::unique_ptr<WorkloadMap> map_of_features(const Source& source, Features& fea
   std::vector<double> values = features.values();
   std::vector<std::size_t> zoned;
   std::vector<std::size_t> sampled;
+  std::vector<std::size_t> left_out;
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (choice.clamp_negative && values[i] < 0) values[i] = 0;
-    if (!std::isnan(values[i]) && !features.all[i].polygons.empty()) zoned.push_back(i);
-    if (!std::isnan(values[i]) && !features.all[i].points.empty()) sampled.push_back(i);
+    const bool is_zone = !features.all[i].polygons.empty();
+    if (is_zone || !features.all[i].points.empty())
+      (std::isnan(values[i]) ? left_out : is_zone ? zoned : sampled).push_back(i);
   }
   if (zoned.empty() && sampled.empty())
     source.refuse("none of its zones or points has a value. Check workload.column");
   if (!zoned.empty() && !sampled.empty())
     source.warn("it has both zones and points with values, and only the zones are used");
+  if (!left_out.empty())
+    source.warn(fmt::format("left out {} feature(s) without a value, first feature {} (from 0)",
+                            left_out.size(), left_out.front()));
   const Crs crs = in_one_system(source, features, zoned.empty() ? sampled : zoned);
   if (!zoned.empty()) {
     std::vector<Zone> zones;
@@ -49,10 +54,6 @@ std::unique_ptr<WorkloadMap> map_of_features(const Source& source, Features& fea
       samples.rows.push_back(i);
     }
   }
-  const auto points =
-      std::size_t(std::ranges::count_if(features.all, [](const Feature& f) { return !f.points.empty(); }));
-  if (points > sampled.size())
-    source.warn(fmt::format("left out {} point(s) without a value", points - sampled.size()));
   return nearest_sample_map(source, std::move(samples));
 }
 
