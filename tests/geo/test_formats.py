@@ -120,6 +120,11 @@ def test_an_archive_is_read_in_any_folder(shop, archive, member):
     assert shop.run(region={"file": name}).total == pytest.approx(true_area(DEGREES), rel=1e-6)
 
 
+def test_a_kmz_may_link_to_its_own_files(shop):
+    shop.gdal("ogr2ogr", "-f", "LIBKML", "a.kmz", shop.write("drawn.geojson", geojson(DEGREES)))
+    assert shop.run(region={"file": "a.kmz"}).total == pytest.approx(true_area(DEGREES), rel=1e-6)
+
+
 def test_an_archive_past_the_limit_is_refused(shop):
     with (
         zipfile.ZipFile(shop.folder / "a.kmz", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as kmz,

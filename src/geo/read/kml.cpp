@@ -89,7 +89,12 @@ void add_kml(const Source& source, Element root, Features& features) {
   const Crs crs = Crs::wgs84();
   const std::vector<Element> placemarks =
       is_called(root, "Placemark") ? std::vector{root} : elements_in(root, {"Placemark"});
-  if (placemarks.empty() && !elements_in(root, {"NetworkLink"}).empty())
+  // An archive's first file may only list the others, which are read in any case.
+  const auto leads_out = [&](Element link) {
+    return source.unpacked.empty() ||
+           (text_of(link, "Link.href") + text_of(link, "Url.href")).find(':') != std::string::npos;
+  };
+  if (placemarks.empty() && std::ranges::any_of(elements_in(root, {"NetworkLink"}), leads_out))
     source.refuse("it only links to other KML, and sweepsim does not follow links. Export the data itself");
   if (placemarks.empty() && !elements_in(root, {"GroundOverlay"}).empty())
     refuse_format(source, "a picture laid on the ground", convert_raster);
