@@ -124,7 +124,7 @@ using Samples = Eigen::Map<const Eigen::Matrix<double, max_terms, 1>>;
 
 /// Fits the work across a panel to a density at its Chebyshev nodes. False if the fit falls short, or if it
 /// misses the panel's `total`, in which a spot between the nodes would show.
-inline bool fit_work(Samples values, double total, double accuracy, double usual_value,
+inline bool fit_work(const Samples& values, double total, double accuracy, double usual_value,
                      PanelPolynomials& polynomials) {
   const auto& nodes = Chebyshev<max_terms>::nodes();
   const double width = polynomials.panel.width();

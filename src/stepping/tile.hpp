@@ -25,7 +25,7 @@ class Tile {
   /// Sets the state of `agents` at t = 0.
   void start(model::AgentRange agents, Rows rows);
   /// Takes up `agents` at the start of `step`. Those that are not `owned` are the halo.
-  void load(model::AgentRange agents, model::AgentRange owned, std::int64_t step, Rows rows);
+  void load(model::AgentRange agents, model::AgentRange owned, std::int64_t step, const Rows& rows);
   /// Likewise, but not yet ready to sense.
   void load_state(model::AgentRange agents, model::AgentRange owned, std::int64_t step, Rows rows);
   /// These two copy out the owned agents.

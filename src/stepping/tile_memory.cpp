@@ -109,7 +109,7 @@ void Tile::load_state(model::AgentRange agents, model::AgentRange owned, std::in
   rough_strips_.forget();
 }
 
-void Tile::load(model::AgentRange agents, model::AgentRange owned, std::int64_t step, Rows rows) {
+void Tile::load(model::AgentRange agents, model::AgentRange owned, std::int64_t step, const Rows& rows) {
   load_state(agents, owned, step, rows);
   const std::int64_t first = step / window_steps_ * window_steps_;
   const field::Interval window{grid_.height(grid_.time(first)),

@@ -13,7 +13,7 @@ constexpr std::size_t most_attributes = 2'000;
 
 /// A Shapefile need not say what its encoding is.
 std::string as_utf8(std::string_view text) {
-  const std::string bytes(text);
+  std::string bytes(text);
   if (std::ranges::all_of(bytes, [](unsigned char c) { return c < 0x80; })) return bytes;
   return to_utf8(bytes, "UTF-8").value_or(to_utf8(bytes, "WINDOWS-1252").value_or(""));
 }

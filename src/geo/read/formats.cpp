@@ -98,7 +98,7 @@ bool is_binary(std::string_view start) {
       count([](unsigned char c) { return c > 0 && c < ' ' && std::isspace(c) == 0 && c != 0x1a; });
   const std::string_view form = unicode_form(start);
   if (form == "UTF-8") return 50 * (controls + count([](char c) { return c == 0; })) > start.size();
-  const bool has_mark = start.substr(0, 4).find("\xff") != std::string::npos;
+  const bool has_mark = start.substr(0, 4).find('\xff') != std::string::npos;
   return !has_mark && (20 * controls > start.size() || start.find("\0\0\0"sv) != std::string::npos);
 }
 

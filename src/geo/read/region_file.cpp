@@ -51,7 +51,7 @@ class FeaturePicker {
   }
 
   Positions pick(const FeatureChoice& choice) {
-    const Positions named = called(choice.text);
+    Positions named = called(choice.text);
     const bool has_number = choice.number && std::ranges::count(fields_, std::size_t(*choice.number)) > 0;
     const bool is_plain_number = choice.number && choice.text == std::to_string(*choice.number);
     if (has_number && (is_plain_number || named.empty())) {

@@ -32,6 +32,7 @@ void move_near(Polygons& polygons, double longitude) {
 /// Takes from each zone what later ones cover.
 void cut_overlaps(std::vector<Zone>& zones) {
   std::vector<Box> boxes;
+  boxes.reserve(zones.size());
   for (const Zone& zone : zones) boxes.push_back(bounds(zone.area));
   std::vector<std::size_t> order(zones.size());
   std::iota(order.begin(), order.end(), 0);

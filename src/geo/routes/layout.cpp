@@ -72,8 +72,8 @@ std::vector<std::pair<double, double>> chords_at(const Polygons& area, double x)
 std::optional<Point> turning_point(const Driver& driver, const Pose& end, double lane_length) {
   std::optional<Point> one_sided;
   const double step = driver.radius() / 6;
-  for (double back = 0; back < lane_length; back += step) {
-    const Pose pose{end.at - back * end.ahead(), end.angle};
+  for (int back = 0; back * step < lane_length; ++back) {
+    const Pose pose{end.at - back * step * end.ahead(), end.angle};
     const int sides =
         int(driver.can_turn(pose, std::numbers::pi)) + int(driver.can_turn(pose, -std::numbers::pi));
     if (sides == 2) return pose.at;

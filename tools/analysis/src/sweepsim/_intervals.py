@@ -97,9 +97,9 @@ def _remainder(a: Range, b: Range) -> Range:
     low, high = (np.floor(end) for end in _product(a, _inverse(b)))
     within = _difference(a, _product(b, (low, high)))
     same = low == high
-    return np.where(same, within[0], np.minimum(b[0], 0)).astype(float), np.where(
-        same, within[1], np.maximum(b[1], 0)
-    )
+    least: Floats = np.where(same, within[0], np.minimum(b[0], 0)).astype(np.float64)
+    most: Floats = np.where(same, within[1], np.maximum(b[1], 0)).astype(np.float64)
+    return least, most
 
 
 def _is_zero(a: Range) -> Range:
