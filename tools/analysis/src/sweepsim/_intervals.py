@@ -103,7 +103,8 @@ def _remainder(a: Range, b: Range) -> Range:
 
 
 def _is_zero(a: Range) -> Range:
-    return 1.0 * ((a[0] == 0) & (a[1] == 0)), 1.0 * ((a[0] <= 0) & (a[1] >= 0))
+    surely, possibly = (a[0] == 0) & (a[1] == 0), (a[0] <= 0) & (a[1] >= 0)
+    return np.asarray(surely, np.float64), np.asarray(possibly, np.float64)
 
 
 def _is_true(a: Range) -> Range:
