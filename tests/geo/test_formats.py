@@ -193,6 +193,7 @@ def test_fields_far_apart_are_still_in_degrees(shop):
         (b"%PDF-1.7\n\xe2\xe3\xcf\xd3", "a PDF document"),
         (b"\x1f\x8b\x08\x00\xfe", "gzip archive"),
         (np.random.default_rng(1).bytes(3000), "binary data"),
+        (b"SQLite format 3" + bytes(99), "SpatiaLite"),
         (b"PK\3\4" + bytes(40), "damaged"),
     ],
     ids=lambda text: ascii(text[-20:]),

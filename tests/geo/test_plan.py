@@ -82,6 +82,19 @@ def test_random_fields_with_bays_and_holes(shop, seed):
     assert shapely.union_all(subregions(shop)).symmetric_difference(field).area < 1e-5
 
 
+def test_an_orchard_is_driven_and_a_forest_refused(shop):
+    def planted(rows):
+        places = 25 * np.mgrid[:rows, :rows].reshape(2, -1).T + 12
+        places = places + np.random.default_rng(1).uniform(-4, 4, places.shape)
+        trees = shapely.buffer(shapely.points(places), 1.5, quad_segs=2)
+        return shapely.box(0, 0, 25 * rows, 25 * rows) - shapely.union_all(trees)
+
+    team, summary, _ = plan(shop, planted(10), 5, tool_width=4)
+    assert_drivable(team, planted(10), 4)
+    assert summary["overlap"] < 1.1
+    assert "the limit for routes is 1000" in try_plan(shop, planted(32), 5, tool_width=4).stderr
+
+
 def test_lanes_follow_the_heading_and_are_two_waypoints_each(shop):
     rows = shapely.box(0, 0, 300, 60)
     (robot,), summary, _ = plan(shop, rows, 1, "--set", "region.heading=0", tool_width=10)

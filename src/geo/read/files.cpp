@@ -20,6 +20,9 @@ std::size_t size_of(const Source& source) {
       VSIStatL(source.location().c_str(), &status) != 0) {
     source.refuse("there is no such file. Give a local file; its path is relative to the scenario");
   }
+  if (VSI_ISDIR(status.st_mode) && extension_of(source.path) == ".gdb")
+    source.refuse(
+        "it is a file geodatabase, which sweepsim does not read. Convert it: ogr2ogr field.gpkg FOLDER.gdb");
   if (!VSI_ISREG(status.st_mode))
     source.refuse("this is a folder or a device, not a file. Name the file itself");
   if (status.st_size == 0) source.refuse("the file is empty. Export it again");

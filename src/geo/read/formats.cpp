@@ -139,7 +139,12 @@ InputFile identified(const Source& source) {
     if (start.starts_with(tiff)) return {source, Format::geotiff};
   }
   if (start.starts_with("PK\3\4") || start.starts_with("PK\5\6")) return {source, Format::archive};
-  if (start.starts_with("SQLite format 3")) return {source, Format::geopackage};
+  if (start.starts_with("SQLite format 3")) {
+    constexpr std::size_t application_id = 68;
+    if (start.find("GP", application_id) != application_id && extension_of(source.path) != ".gpkg")
+      refuse_format(source, "an SQLite or SpatiaLite database", convert_vector);
+    return {source, Format::geopackage};
+  }
   refuse_any_of(by_extension, source, extension_of(source.path));
   if (start.starts_with("\0\0\x27\x0a"sv)) return {source, Format::shapefile};
   refuse_any_of(by_magic, source, start);

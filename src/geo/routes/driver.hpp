@@ -28,6 +28,7 @@ class Driver {
   [[nodiscard]] double rough_length(const Pose& from, const Pose& to) const;
   /// How often a way has needed the landmarks.
   [[nodiscard]] int searches() const { return searches_; }
+  [[nodiscard]] std::int64_t effort() const { return navigator_.effort(); }
 
  private:
   [[nodiscard]] std::optional<Path> direct(const Pose& from, const Pose& to, double longest = infinity) const;

@@ -24,14 +24,32 @@ Navigator::Navigator(const Polygons& area) {
         if (cross(in, out) <= 0) bends.push_back({before, ring[i], ring[i + 1], ring[i] + hair * inward});
       }
     }
-    parts_.push_back({IndexedArea({polygon}), std::move(bends)});
+    std::ranges::stable_sort(bends, {}, [](const Bend& bend) { return bend.at.x; });
+    const double least_detour = 4 * bounds(polygon.front()).extent() / double(bends.size() + 1);
+    parts_.push_back({IndexedArea({polygon}), std::move(bends), least_detour});
   }
 }
 
 std::optional<Line> Navigator::way(Point from, Point to) const {
   for (const Part& part : parts_) {
     if (!part.area.covers(from) || !part.area.covers(to)) continue;
-    return part.area.surrounds(from, to) ? Line{to} : search(part, from, to);
+    if (part.area.surrounds(from, to)) return Line{to};
+    // A way of some length stays within an ellipse, so among many obstacles only the near ones count.
+    const double straight = distance(from, to);
+    double detour = std::max(straight / 32, part.least_detour);
+    for (std::vector<Bend> near; near.size() < part.bends.size(); detour *= 3) {
+      const double longest = straight + detour;
+      near.clear();
+      const auto x_of = [](const Bend& bend) { return bend.at.x; };
+      std::copy_if(std::ranges::lower_bound(part.bends, (from.x + to.x - longest) / 2, {}, x_of),
+                   std::ranges::upper_bound(part.bends, (from.x + to.x + longest) / 2, {}, x_of),
+                   std::back_inserter(near), [&](const Bend& bend) {
+                     return distance(from, bend.at) + distance(bend.at, to) <= longest;
+                   });
+      if (std::optional<Line> found =
+              search(part.area, near, from, to, near.size() < part.bends.size() ? longest : infinity))
+        return found;
+    }
   }
   return std::nullopt;
 }
@@ -42,17 +60,19 @@ bool Navigator::connects(Point from, Point to) const {
 }
 
 // A* on the visibility graph. Testing a line of sight is the costly part, so it waits until a step is taken.
-std::optional<Line> Navigator::search(const Part& part, Point from, Point to) {
-  const std::size_t goal = part.bends.size();
+std::optional<Line> Navigator::search(const IndexedArea& area, const std::vector<Bend>& bends, Point from,
+                                      Point to, double longest) const {
+  constexpr int effort_of_a_sight = 300;
+  // Among very many corners, a little too much gives up a few percent of length for a far quicker search.
+  const double eagerness = bends.size() > 300 ? 1.1 : 1;
+  const std::size_t goal = bends.size();
   const std::size_t start = goal + 1;
   const std::size_t unreached = goal + 2;
   const auto place = [&](std::size_t node) {
-    if (node < goal) return part.bends[node].at;
+    if (node < goal) return bends[node].at;
     return node == goal ? to : from;
   };
-  const auto passed_at = [&](std::size_t node) {
-    return node < goal ? part.bends[node].passed_at : place(node);
-  };
+  const auto passed_at = [&](std::size_t node) { return node < goal ? bends[node].passed_at : place(node); };
   using Step = std::tuple<double, double, std::size_t, std::size_t>;  // estimate, length so far, node, parent
   std::priority_queue<Step, std::vector<Step>, std::greater<>> steps;
   std::vector<std::size_t> parents(start + 1, unreached);
@@ -61,16 +81,20 @@ std::optional<Line> Navigator::search(const Part& part, Point from, Point to) {
     const auto [estimate, so_far, node, parent] = steps.top();
     steps.pop();
     const Point here = place(node);
-    if (parents[node] != unreached || !part.area.surrounds(passed_at(parent), passed_at(node))) continue;
+    if (parents[node] != unreached) continue;
+    effort_ += effort_of_a_sight;
+    if (!area.surrounds(passed_at(parent), passed_at(node))) continue;
+    effort_ += std::int64_t(goal);
     parents[node] = parent;
     for (std::size_t next = 0; next <= goal; ++next) {
       const Point there = place(next);
-      if (parents[next] != unreached || (next < goal && !part.bends[next].is_grazed_from(here)) ||
-          (node < goal && !part.bends[node].is_grazed_from(there))) {
+      if (parents[next] != unreached || (next < goal && !bends[next].is_grazed_from(here)) ||
+          (node < goal && !bends[node].is_grazed_from(there))) {
         continue;
       }
       const double reached = so_far + distance(here, there);
-      steps.emplace(reached + distance(there, to), reached, next, node);
+      if (const double rest = distance(there, to); reached + rest <= longest)
+        steps.emplace(reached + eagerness * rest, reached, next, node);
     }
   }
   if (parents[goal] == unreached) return std::nullopt;

@@ -1,6 +1,7 @@
 // Shortest ways inside an area.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 
 #include "plane/shape.hpp"
@@ -16,6 +17,8 @@ class Navigator {
   /// polygon.
   [[nodiscard]] std::optional<Line> way(Point from, Point to) const;
   [[nodiscard]] bool connects(Point from, Point to) const;
+  /// What all searches have cost so far, in corners looked at.
+  [[nodiscard]] std::int64_t effort() const { return effort_; }
 
  private:
   /// A corner that juts into the area. Shortest ways bend nowhere else.
@@ -26,12 +29,15 @@ class Navigator {
   };
   struct Part {
     IndexedArea area;
-    std::vector<Bend> bends;
+    std::vector<Bend> bends;  // by x
+    double least_detour;      // that is worth a search of its own
   };
 
-  static std::optional<Line> search(const Part& part, Point from, Point to);
+  std::optional<Line> search(const IndexedArea& area, const std::vector<Bend>& bends, Point from, Point to,
+                             double longest) const;
 
   std::vector<Part> parts_;
+  mutable std::int64_t effort_ = 0;
 };
 
 }  // namespace sweepsim::geo

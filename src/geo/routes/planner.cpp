@@ -11,6 +11,7 @@ namespace sweepsim::geo {
 namespace {
 
 constexpr double most_lanes = 20'000;
+constexpr std::size_t most_obstacles = 1000;
 constexpr double most_poses = 300'000;
 /// What the turns between lanes are at first trusted to cover, or to leave.
 constexpr double left_to_turns = 0.012;
@@ -21,7 +22,19 @@ std::size_t nearest_index(const std::vector<double>& regular_axis, double value)
   return std::size_t(std::round(std::clamp(share, 0.0, 1.0) * double(regular_axis.size() - 1)));
 }
 
-void check_width(const Polygons& field, const Vehicle& vehicle) {
+std::size_t obstacles_in(const Polygons& field) {
+  std::size_t count = 0;
+  for (const Polygon& part : field) count += part.size() - 1;
+  return count;
+}
+
+void check_limits(const Polygons& field, const Vehicle& vehicle) {
+  if (obstacles_in(field) > most_obstacles) {
+    throw InputError(
+        fmt::format("region.file: the field has {} holes, and the limit for routes is {}. Remove the specks, "
+                    "or divide it",
+                    obstacles_in(field), most_obstacles));
+  }
   const Box box = bounds(field);
   const double narrowest = lane_count(field, 0) / most_lanes;
   if (vehicle.tool_width < narrowest || inset(field, vehicle.clearance(0.49), vehicle).empty()) {
@@ -123,8 +136,8 @@ Choice choose_lanes(const Polygons& field, const Job& job) {
     }
   }
   std::ranges::stable_sort(choices, {}, &Choice::length);
-  choices.resize(
-      std::min<std::size_t>(choices.size(), lane_count(field, 0) < 400 * vehicle.tool_width ? 5 : 1));
+  choices.resize(std::min<std::size_t>(
+      choices.size(), lane_count(field, 0) < 400 * vehicle.tool_width && obstacles_in(field) <= 30 ? 5 : 1));
   if (choices.size() < 2) return choices.empty() ? Choice{} : choices.front();
   Choice best{.length = infinity};
   for (Choice& choice : choices) {
@@ -255,9 +268,12 @@ double DensityGrid::at(Point point) const {
 }
 
 Plan plan_routes(const Job& job, Warnings& warnings) {
-  check_width(job.field, job.vehicle);
+  check_limits(job.field, job.vehicle);
   const Polygons field = simplified(job.field, 0.002 * job.vehicle.tool_width);
-  const Choice choice = choose_lanes(field, job);
+  // A ragged border is slow to inset, and its teeth do not bear on the heading.
+  const bool is_ragged = corner_count(field) > 500;
+  const Choice choice =
+      choose_lanes(is_ragged ? simplified(field, 0.25 * job.vehicle.tool_width) : field, job);
   const Setting setting(field, job.vehicle, choice.heading);
   Vehicle vehicle = setting.vehicle;
   const Driver driver(setting.field, vehicle);

@@ -1,6 +1,7 @@
 #include "tour.hpp"
 
 #include <array>
+#include <numeric>
 #include <random>
 
 namespace sweepsim::geo {
@@ -27,6 +28,7 @@ class Search {
 
   double improve() {
     for (int round = 0; round < 50; ++round) {
+      move_stragglers();
       orient();
       const bool has_reversed = reverse_stretches();
       if (!move_stretches() && !has_reversed) break;
@@ -132,7 +134,7 @@ class Search {
   bool reverse_stretches() {
     bool has_gained = false;
     measure_links();
-    for (std::ptrdiff_t i = 0; i < size(); ++i) {
+    for (std::ptrdiff_t i = 0; i < size() && !links_.is_spent(); ++i) {
       for (std::ptrdiff_t j = i + 1; j <= std::min(size(), i + reach); ++j) {
         const double old = (gaps_[i] + gaps_[j]) * (1 - 1e-9);
         if (bound(before(i), before(j)) + bound(after(i), after(j)) >= old ||
@@ -149,17 +151,34 @@ class Search {
 
   bool move_stretches() {
     bool has_gained = false;
-    for (std::ptrdiff_t i = 0; i < size(); ++i) {
-      for (std::ptrdiff_t j = i + 1; j <= std::min(size(), i + 3); ++j) has_gained |= move_stretch(i, j);
+    for (std::ptrdiff_t i = 0; i < size() && !links_.is_spent(); ++i) {
+      for (std::ptrdiff_t j = i + 1; j <= std::min(size(), i + 3); ++j)
+        has_gained |= move_stretch(i, j, reach);
     }
     return has_gained;
   }
 
-  /// Puts the pieces from i and before j into the first link where that gains.
-  bool move_stretch(std::ptrdiff_t i, std::ptrdiff_t j) {
+  /// In a long tour, going on to the nearest piece leaves some behind, and comes back for them at the end.
+  /// This moves what lies between two long links to any place in the tour.
+  void move_stragglers() {
+    if (size() <= reach) return;
+    measure_links();
+    const double long_link = 3 * std::reduce(gaps_.begin(), gaps_.end()) / double(size());
+    for (std::ptrdiff_t end = size(); end > 1 && !links_.is_spent();) {
+      std::ptrdiff_t first = end - 1;
+      while (first > 0 && gaps_[first] < long_link) --first;
+      if (end - first > reach / 3 || !move_stretch(first, end, size(), true)) end = first;
+    }
+  }
+
+  /// Puts the pieces from i and before j into the first link where that gains, or where it gains half of what
+  /// their own links cost.
+  bool move_stretch(std::ptrdiff_t i, std::ptrdiff_t j, std::ptrdiff_t within, bool is_choosy = false) {
     if (gaps_[i] + gaps_[j] <= bound(before(i), after(j)) * (1 + 1e-9)) return false;
-    const double saved = (gaps_[i] + gaps_[j]) * (1 - 1e-9) - cost(before(i), after(j));
-    for (std::ptrdiff_t k = std::max<std::ptrdiff_t>(0, i - reach); k <= std::min(size(), j + reach); ++k) {
+    const double saved =
+        ((gaps_[i] + gaps_[j]) * (1 - 1e-9) - cost(before(i), after(j))) * (is_choosy ? 0.5 : 1);
+    if (is_choosy && saved <= 0) return false;
+    for (std::ptrdiff_t k = std::max<std::ptrdiff_t>(0, i - within); k <= std::min(size(), j + within); ++k) {
       for (const bool turns : {false, true}) {
         const End* first = turns ? before(j) : after(i);
         const End* last = turns ? after(i) : before(j);
@@ -203,7 +222,10 @@ double Links::rough_length(const End& from, const End& to) {
   // A way is as long backwards.
   const auto [entry, is_new] =
       lengths_.try_emplace(std::min(key(from, to), key(to.reversed(), from.reversed())));
-  if (is_new) entry->second = driver_.rough_length(from.pose, to.pose);
+  if (!is_new) return entry->second;
+  const std::int64_t before = driver_.effort();
+  entry->second = driver_.rough_length(from.pose, to.pose);
+  effort_ += driver_.effort() - before;
   return entry->second;
 }
 
@@ -239,13 +261,14 @@ Tour grand_tour(Links& links, int effort) {
   const auto lanes = std::size_t(
       std::ranges::count_if(links.passes(), [](const Pass& pass) { return pass.strip.has_value(); }));
   for (const std::size_t first : {std::size_t{0}, std::max<std::size_t>(lanes, 1) - 1}) {
+    if (links.is_spent()) break;
     Search search(laid, links, sideways);
     search.start_from(first);
     offer(search);
   }
   // Swapping two stretches leads out of a local minimum. The same field always gets the same swaps.
   std::minstd_rand random(laid.size());
-  for (int k = 0; k < effort && laid.size() > 3; ++k) {
+  for (int k = 0; k < effort && laid.size() > 3 && !links.is_spent(); ++k) {
     std::array<std::ptrdiff_t, 3> cuts{};
     for (std::ptrdiff_t& cut : cuts) cut = std::ptrdiff_t(random() % (laid.size() + 1));
     std::ranges::sort(cuts);

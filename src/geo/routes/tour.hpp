@@ -44,6 +44,8 @@ class Links {
   }
   /// How many ways have gone round an obstacle with a turning radius, which is slow.
   [[nodiscard]] int searches() const { return driver_.searches(); }
+  /// Whether ways have cost so much, as among hundreds of obstacles, that tours are no longer improved.
+  [[nodiscard]] bool is_spent() const { return effort_ > 300'000'000; }
   /// As `Driver::rough_length`.
   double rough_length(const End& from, const End& to);
   const std::optional<Line>& way(const End& from, const End& to);
@@ -54,6 +56,7 @@ class Links {
   const std::vector<Pass>& passes_;
   const Driver& driver_;
   std::optional<End> entrance_;
+  std::int64_t effort_ = 0;
   std::vector<std::uint64_t> first_numbers_;
   std::unordered_map<std::uint64_t, double> lengths_;
   std::unordered_map<std::uint64_t, std::optional<Line>> ways_;
