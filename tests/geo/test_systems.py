@@ -49,7 +49,7 @@ def test_a_system_that_cannot_be_read_is_an_error_until_one_is_given(shop):
     assert shop.run(region={"file": "f.shp", "crs": UTM}).total == pytest.approx(FIELD.area)
 
 
-@pytest.mark.parametrize("system", ["EPSG:4087", "EPSG:6933", "EPSG:3413", "ESRI:54009"])
+@pytest.mark.parametrize("system", ["EPSG:3395", "EPSG:6933", "EPSG:3413", "ESRI:54009"])
 def test_lengths_are_those_on_the_ground(shop, system):
     name = shop.write("field.wkt", reproject(DEGREES, "EPSG:4326", system).wkt)
     run = shop.run(region={"file": name, "crs": system})
