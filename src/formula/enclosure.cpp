@@ -25,6 +25,13 @@ void add_edge(const Gradient& slope, Enclosure& enclosure) {
   ++enclosure.edges;
 }
 
+/// The parser folds a part such as 0/0 to NaN.
+Bounds bounds_of_number(double number) {
+  Bounds bounds{.value = std::isnan(number) ? Interval::whole() : Interval{number, number}};
+  bounds.may_be_undefined = bounds.is_undefined = std::isnan(number);
+  return bounds;
+}
+
 void inherit_doubts(const Node& node, const Bounds& first, const Bounds& second, Bounds& bounds) {
   const bool has_second = node.b >= 0;
   bounds.may_be_undefined |= first.may_be_undefined || (has_second && second.may_be_undefined);
@@ -50,7 +57,7 @@ Encloser::Encloser(Formula formula, double negligible)
   for (std::size_t i = 0; i < parts_.size(); ++i) {
     const Node& node = formula_.nodes()[i];
     switches_ += is_switch(node.op) ? 1 : 0;
-    if (node.op == Op::constant) parts_[i].bounds.value = {node.value, node.value};
+    if (node.op == Op::constant) parts_[i].bounds = bounds_of_number(node.value);
     if (node.op == Op::variable && node.variable() < 2) parts_[i].slope.at(node.variable()) = unit;
   }
 }
@@ -58,7 +65,7 @@ Encloser::Encloser(Formula formula, double negligible)
 void Encloser::set(std::size_t variable, double value) {
   for (std::size_t i = 0; i < parts_.size(); ++i) {
     const Node& node = formula_.nodes()[i];
-    if (node.op == Op::variable && node.variable() == variable) parts_[i].bounds.value = {value, value};
+    if (node.op == Op::variable && node.variable() == variable) parts_[i].bounds = bounds_of_number(value);
   }
 }
 
