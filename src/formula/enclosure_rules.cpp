@@ -140,6 +140,12 @@ Bounds power(Interval a, Interval b) {
   bounds.sharpness = {std::max(1.0, b.magnitude()) / a.clearance(), logarithm.magnitude()};
   const double peak = b.lo < 0 ? b.magnitude() / a.clearance() : b.hi > 8 ? b.hi / a.magnitude() : 0;
   bounds.hiding = {peak, logarithm.magnitude()};
+  if (a.lo < 0 && std::ceil(b.lo) <= b.hi) {
+    // A negative base has a power, of either sign, where the exponent is whole.
+    const double most = rising(Op::exp, b * unary(Op::log, {a.clearance(), a.magnitude()}).value).hi;
+    bounds.value = {-most, most};
+    bounds.is_undefined = false;
+  }
   return bounds;
 }
 
