@@ -96,7 +96,7 @@ struct Bars {
   Number speed;
   Number flow;  // u B
   Number work;  // to their left, from a panel
-  bool are_inside = true;
+  bool are_inside;
 };
 
 /// With no `terms`, L and B come from the arrays. The polynomials are evaluated just as `read_panel` does it.
@@ -123,9 +123,9 @@ void fuse_as(FusedStage& stage, const field::PanelPolynomials* panel, std::size_
   for (int k = 0; k < 2 * terms; ++k) coefficients[k] = hn::Set(tag, panel->coefficients[k]);
 
   const auto bars_at = [&](std::size_t i, const Number& left_workload) HWY_ATTR {
-    Bars bars{steers ? model::bar_speed(gain, left_workload, load(workload + i)) : load(speed + i)};
+    const Number u = steers ? model::bar_speed(gain, left_workload, load(workload + i)) : load(speed + i);
     if constexpr (terms == 0) {
-      bars.flow = bars.speed * load(bar + i);
+      return Bars{u, u * load(bar + i), all(0), true};
     } else {
       const Vector t = hn::Mul(hn::Sub(hn::LoadU(tag, position + i), centre), scale);
       Vector work = coefficients[2 * terms - 2];
@@ -135,11 +135,9 @@ void fuse_as(FusedStage& stage, const field::PanelPolynomials* panel, std::size_
         work = hn::MulAdd(work, t, coefficients[k]);
         along = hn::MulAdd(along, t, coefficients[k + 1]);
       }
-      bars.flow = bars.speed * as<Number>(along);
-      bars.work = as<Number>(hn::Mul(work, t));
-      bars.are_inside = hn::AllTrue(tag, hn::Lt(hn::Abs(t), inside));
+      return Bars{u, u * as<Number>(along), as<Number>(hn::Mul(work, t)),
+                  hn::AllTrue(tag, hn::Lt(hn::Abs(t), inside))};
     }
-    return bars;
   };
 
   std::size_t i = stage.next;
