@@ -107,68 +107,77 @@ void combine_rows_here(const double* weights, Rows in, std::size_t terms, Rows o
   }
 }
 
+/// Sums one block's terms over height, which leaves two polynomials in the offset alone.
+template <std::size_t heights>
+HWY_INLINE void slice_block(const LocalPolynomials& polynomials, const double* terms, double* slice) {
+  constexpr std::size_t powers = std::min(max_powers, heights);
+  const double* gain_weight = polynomials.gain_weights;
+  const double* bar_weight = polynomials.bar_weights;
+#pragma GCC unroll 5
+  for (std::size_t power = 0; power < powers; ++power) {
+    for (std::size_t i = 0; i < bars_a_block; i += group * lanes) {
+      Vector work[group];
+      Vector along[group];
+#pragma GCC unroll 6
+      for (std::size_t k = 0; k < heights - power; ++k) {
+        const Vector to_gain = all(gain_weight[k]);
+        const Vector to_bar = all(bar_weight[k]);
+#pragma GCC unroll 4
+        for (std::size_t g = 0; g < group; ++g) {
+          const Vector term = hn::Load(tag, terms + k * bars_a_block + i + g * lanes);
+          work[g] = k == 0 ? hn::Mul(to_gain, term) : hn::MulAdd(to_gain, term, work[g]);
+          along[g] = k == 0 ? hn::Mul(to_bar, term) : hn::MulAdd(to_bar, term, along[g]);
+        }
+      }
+#pragma GCC unroll 4
+      for (std::size_t g = 0; g < group; ++g) {
+        hn::Store(work[g], tag, slice + i + g * lanes);
+        hn::Store(along[g], tag, slice + bars_a_block + i + g * lanes);
+      }
+    }
+    terms += (heights - power) * bars_a_block;
+    gain_weight += heights - power;
+    bar_weight += heights - power;
+    slice += 2 * bars_a_block;
+  }
+}
+
 template <std::size_t heights>
 void read_heights(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
-                  double* bar, double* line) {
+                  double* bar) {
   if constexpr (heights < max_heights) {
-    if (polynomials.heights > heights)
-      return read_heights<heights + 1>(polynomials, positions, gain, bar, line);
+    if (polynomials.heights > heights) return read_heights<heights + 1>(polynomials, positions, gain, bar);
   }
   constexpr std::size_t powers = std::min(max_powers, heights);
   constexpr std::size_t terms = powers * heights - powers * (powers - 1) / 2;
   const Vector scale = all(1 / polynomials.reach);
   const Vector nothing = all(std::numeric_limits<double>::quiet_NaN());
-  for (std::size_t i = 0; i < positions.size(); i += group * lanes) {
-    const double* row =
-        polynomials.blocks + i / bars_a_block * bars_a_block * (1 + terms + heights) + i % bars_a_block;
-    Vector offset[group];
-    Vector work[group];
-    Vector along[group];
-#pragma GCC unroll 4
-    for (std::size_t g = 0; g < group; ++g) {
-      offset[g] = hn::Mul(
-          hn::Sub(hn::LoadU(tag, positions.data() + i + g * lanes), hn::Load(tag, row + g * lanes)), scale);
-      offset[g] = hn::IfThenElse(hn::Le(hn::Abs(offset[g]), all(1)), offset[g], nothing);
-      work[g] = along[g] = hn::Zero(tag);
-    }
-    std::size_t term = terms;
-#pragma GCC unroll 5
-    for (std::size_t power = powers; power > 0; --power) {
-#pragma GCC unroll 4
-      for (std::size_t g = 0; g < group; ++g) along[g] = hn::Mul(along[g], offset[g]);
-#pragma GCC unroll 2
-      for (std::size_t k = power; k <= heights; ++k) {
-        --term;
-        row += bars_a_block;
-        const Vector to_gain = all(polynomials.gain_weights[term]);
-        const Vector to_bar = all(polynomials.bar_weights[term]);
-#pragma GCC unroll 4
-        for (std::size_t g = 0; g < group; ++g) {
-          const Vector coefficient = hn::Load(tag, row + g * lanes);
-          work[g] = hn::MulAdd(to_gain, coefficient, work[g]);
-          along[g] = hn::MulAdd(to_bar, coefficient, along[g]);
-        }
-      }
-#pragma GCC unroll 4
-      for (std::size_t g = 0; g < group; ++g) work[g] = hn::Mul(work[g], offset[g]);
-    }
-#pragma GCC unroll 4
-    for (std::size_t g = 0; g < group; ++g) {
-      hn::StoreU(work[g], tag, gain + i + g * lanes);
-      hn::StoreU(along[g], tag, bar + i + g * lanes);
-      Vector between = hn::Zero(tag);
+  const double* anchors = polynomials.anchors;
+  for (std::size_t first = 0; first < positions.size(); first += bars_a_block) {
+    double* slice = polynomials.slices + first * 2 * powers;
+    if (!polynomials.is_sliced) slice_block<heights>(polynomials, polynomials.blocks + first * terms, slice);
 #pragma GCC unroll 8
-      for (std::size_t k = 0; k < heights; ++k)
-        between = hn::MulAdd(all(polynomials.line_weights[k]),
-                             hn::Load(tag, row + (k + 1) * bars_a_block + g * lanes), between);
-      hn::StoreU(between, tag, line + i + g * lanes);
+    for (std::size_t i = 0; i < bars_a_block; i += lanes) {
+      const auto row = [&](std::size_t k) HWY_ATTR { return hn::Load(tag, slice + k * bars_a_block + i); };
+      Vector offset = hn::Mul(
+          hn::Sub(hn::LoadU(tag, positions.data() + first + i), hn::Load(tag, anchors + first + i)), scale);
+      offset = hn::IfThenElse(hn::Le(hn::Abs(offset), all(1)), offset, nothing);
+      Vector work = row(2 * powers - 2);
+      Vector along = row(2 * powers - 1);
+#pragma GCC unroll 4
+      for (std::size_t power = powers - 1; power > 0; --power) {
+        work = hn::MulAdd(work, offset, row(2 * power - 2));
+        along = hn::MulAdd(along, offset, row(2 * power - 1));
+      }
+      hn::StoreU(hn::Mul(work, offset), tag, gain + first + i);
+      hn::StoreU(along, tag, bar + first + i);
     }
   }
 }
 
 void read_local_here(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
-                     double* bar, double* line) {
-  read_heights<3>(polynomials, positions, gain, bar, line);
+                     double* bar) {
+  read_heights<3>(polynomials, positions, gain, bar);
 }
 
 }  // namespace
@@ -193,8 +202,8 @@ void combine_rows(const double* weights, Rows in, std::size_t terms, Rows out, s
 }
 
 void read_local(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
-                double* bar, double* line) {
-  HWY_DYNAMIC_DISPATCH(read_local_here)(polynomials, positions, gain, bar, line);
+                double* bar) {
+  HWY_DYNAMIC_DISPATCH(read_local_here)(polynomials, positions, gain, bar);
 }
 
 }  // namespace sweepsim::field

@@ -62,19 +62,20 @@ inline constexpr std::size_t bars_a_block = 32;
 /// Polynomials in each bar's offset from its anchor, in units of `reach`. Power j has `heights - j`
 /// coefficients.
 struct LocalPolynomials {
-  /// A block's rows are the anchors, the coefficients from last to first, and `heights` terms of the work
-  /// between anchors.
-  const double* blocks = nullptr;
+  const double* anchors = nullptr;
+  const double* blocks = nullptr;  ///< each has a row for each coefficient
   double reach = 0;
   std::size_t heights = 0;
   const double* gain_weights = nullptr;  ///< by coefficient, for the height in hand
   const double* bar_weights = nullptr;
-  const double* line_weights = nullptr;
+  /// The blocks summed with those weights: two rows for each power. Two stages read at each height, and the
+  /// second needs only these.
+  double* slices = nullptr;
+  bool is_sliced = false;
 };
 
-/// B of each bar, the work between it and its anchor at their upper ends, and the work from that anchor to
-/// the next. The first two are NaN beyond the reach.
+/// B of each bar, and the work between it and its anchor at their upper ends. Both are NaN beyond the reach.
 void read_local(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
-                double* bar, double* line);
+                double* bar);
 
 }  // namespace sweepsim::field

@@ -36,10 +36,11 @@ SWEEPSIM_VECTORISED void drop_above(const double* error, double floor, double re
 }
 
 /// Returns whether nothing is missing.
-SWEEPSIM_VECTORISED bool add_gains(const double* gain, std::size_t count, double* __restrict line) {
+SWEEPSIM_VECTORISED bool add_gains(const double* between, const double* gain, std::size_t count,
+                                   double* __restrict line) {
   std::int64_t known = 0;
   for (std::size_t i = 0; i < count; ++i) {
-    const double sum = line[i] + (gain[i + 1] - gain[i]);
+    const double sum = between[i] + (gain[i + 1] - gain[i]);
     line[i] = sum;
     known += std::int64_t(std::abs(sum) < infinity);
   }
@@ -55,7 +56,7 @@ class LocalFits final : public ShortCut {
         atlas_(pieces.atlas()),
         density_(surface.density, Evaluator::rows),
         stride_(in_whole_vectors(std::max(surface.usage.max_strips, probe_strips) + 1 + padding) | 8) {
-    for (Buffer* array : {&anchor_, &nodes_, &values_, &errors_, &gain_}) array->resize(stride_);
+    for (Buffer* array : {&anchor_, &nodes_, &values_, &errors_, &between_, &gain_}) array->resize(stride_);
     // A fifth power of the offset is negligible within this reach.
     const double features = 0.05 * std::pow(surface.usage.tolerance / tolerance::usual, 0.2);
     reach_ = std::min(std::min(features, 0.4) / surface.survey.usual_rate.x,
@@ -81,11 +82,14 @@ class LocalFits final : public ShortCut {
 
   bool sense(double y, Strips strips, std::span<double> line, std::span<double> bar) override {
     assert(strips.count == count_ && line.size() == count_ && bar.size() == count_ + 1);
-    if (y != weighed_at_) weigh(y);
-    read_local({blocks_.data(), reach_, basis_.heights.size(), gain_weights_.data(), bar_weights_.data(),
-                line_weights_.data()},
-               {strips.position, count_ + 1}, gain_.data(), bar.data(), line.data());
-    return add_gains(gain_.data(), count_, line.data());
+    const bool is_sliced = y == weighed_at_;
+    if (!is_sliced) weigh(y);
+    read_local({anchor_.data(), blocks_.data(), reach_, basis_.heights.size(), gain_weights_.data(),
+                bar_weights_.data(), slices_.data(), is_sliced},
+               {strips.position, count_ + 1}, gain_.data(), bar.data());
+    if (!is_sliced)
+      combine_rows(line_weights_.data(), rows(line_terms_), basis_.heights.size(), rows(between_), 1, count_);
+    return add_gains(between_.data(), gain_.data(), count_, line.data());
   }
 
   bool find_doubtful(const Stride& stride, std::span<std::uint8_t> doubtful) override {
@@ -119,7 +123,8 @@ class LocalFits final : public ShortCut {
     basis_ = LocalBasis(heights);
     for (Buffer* array : {&samples_, &terms_}) array->resize(basis_.size * stride_);
     for (Buffer* array : {&lines_, &line_terms_}) array->resize(heights * stride_);
-    blocks_.resize((1 + basis_.size + heights) * stride_);
+    blocks_.resize(basis_.size * stride_);
+    slices_.resize(2 * basis_.powers * stride_);
     bar_rule_ = &gauss_rule(int(heights + 1) / 2);
   }
 
@@ -249,10 +254,8 @@ class LocalFits final : public ShortCut {
   void store_in_blocks() {
     double* row = blocks_.data();
     for (std::size_t first = 0; first <= count_; first += bars_a_block) {
-      const auto append = [&](const double* from) { row = std::copy_n(from + first, bars_a_block, row); };
-      append(anchor_.data());
-      for (std::size_t term = basis_.size; term-- > 0;) append(rows(terms_)[term]);
-      for (std::size_t k = 0; k < basis_.heights.size(); ++k) append(rows(line_terms_)[k]);
+      for (std::size_t term = 0; term < basis_.size; ++term)
+        row = std::copy_n(rows(terms_)[term] + first, bars_a_block, row);
     }
   }
 
@@ -295,8 +298,9 @@ class LocalFits final : public ShortCut {
   Interval heights_;
   Buffer anchor_, nodes_, values_, errors_, gain_;
   Buffer samples_, terms_;     // of the density round each bar
-  Buffer blocks_;              // both, as `read_local` wants them
+  Buffer blocks_, slices_;     // those terms, as `read_local` wants them
   Buffer lines_, line_terms_;  // of the work between anchors
+  Buffer between_;             // that work at the height in hand
   double weighed_at_ = missing;
   std::array<double, LocalBasis::max_size> line_weights_{}, gain_weights_{}, bar_weights_{};
 };
