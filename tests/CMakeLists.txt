@@ -20,6 +20,7 @@ target_link_libraries(sweepsim_test_support PUBLIC sweepsim_internals GTest::gte
 file(GLOB serial_sources CONFIGURE_DEPENDS formula/*.cpp integrals/*.cpp model/*.cpp stepping/*.cpp theory/*.cpp scenario/*.cpp store/*.cpp run/*.cpp)
 add_executable(sweepsim_tests support/main.cpp ${serial_sources})
 target_link_libraries(sweepsim_tests PRIVATE sweepsim_test_support)
+target_include_directories(sweepsim_tests SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 sweepsim_unify(sweepsim_tests)
 gtest_discover_tests(sweepsim_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 

@@ -1,11 +1,8 @@
 #include "faulty_links.hpp"
 
-#include <Random123/philox.h>
-
-#include <Random123/uniform.hpp>
 #include <cassert>
-#include <utility>
 
+#include "draw_kernels.hpp"
 #include "formula/parser.hpp"
 
 namespace sweepsim::model {
@@ -42,21 +39,8 @@ FaultDraws::FaultDraws(const Faults& faults, std::size_t max_agents)
 
 void FaultDraws::draw(std::int64_t first, std::size_t count, std::int64_t step) {
   if (faults_.noise == 0 && faults_.loss == 0) return;
-  const auto bits_of = [first, step, seed = faults_.seed](std::size_t i) {
-    return r123::Philox4x64()({{std::uint64_t(first) + i, std::uint64_t(step), 0, 0}},
-                              {{std::uint64_t(seed), 0}});
-  };
-  // Each number is a long chain of products, so the next is begun before this one is used.
-  auto next = bits_of(0);
-  for (std::size_t i = 0; i < count; ++i) {
-    const auto bits = std::exchange(next, bits_of(i + 1));
-    angles_[i] = r123::uneg11<double>(bits[0]);
-    // The same as Random123's u01, without its branch on the top bit.
-    radii_[i] = (double(std::int64_t(bits[1] >> 32)) * 0x1p32 + double(std::int64_t(bits[1] & 0xffffffff))) *
-                    0x1p-64 +
-                0x1p-65;
-    chances_[i] = r123::u01fixedpt<double>(bits[2]);
-  }
+  draw_uniforms(std::uint64_t(faults_.seed), std::uint64_t(first), count, std::uint64_t(step),
+                {angles_.data(), radii_.data(), chances_.data()});
   if (faults_.noise > 0) noise_factor_.points(angles_.data(), radii_.data(), count, factors_.data());
 }
 
