@@ -180,6 +180,23 @@ void read_local_here(const LocalPolynomials& polynomials, std::span<const double
   read_heights<3>(polynomials, positions, gain, bar);
 }
 
+std::size_t read_gap_here(Interval gap, Linear form, const double* feet, const double* heads,
+                          std::span<double> out) {
+  std::size_t i = 0;
+  for (; i + lanes <= out.size(); i += lanes) {
+    const Vector foot = hn::LoadU(tag, feet + i);
+    const Vector head = hn::LoadU(tag, heads + i);
+    const Vector sum =
+        hn::Add(hn::Mul(all(form.by_foot), foot), hn::Mul(all(form.by_lean), hn::Sub(head, foot)));
+    hn::StoreU(hn::Add(sum, all(form.constant)), tag, &out[i]);
+    const auto is_within = [&](Vector x)
+                               HWY_ATTR { return hn::And(hn::Ge(x, all(gap.lo)), hn::Lt(x, all(gap.hi))); };
+    const auto inside = hn::And(is_within(foot), is_within(head));
+    if (!hn::AllTrue(tag, inside)) return i + std::size_t(hn::FindFirstTrue(tag, hn::Not(inside)));
+  }
+  return i;
+}
+
 }  // namespace
 }  // namespace sweepsim::field::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -190,6 +207,7 @@ namespace sweepsim::field {
 HWY_EXPORT(read_panel_here);
 HWY_EXPORT(combine_rows_here);
 HWY_EXPORT(read_local_here);
+HWY_EXPORT(read_gap_here);
 
 PanelRun read_panel(const PanelPolynomials& polynomials, std::span<const double> positions, std::size_t first,
                     double* line, double* bar) {
@@ -204,6 +222,11 @@ void combine_rows(const double* weights, Rows in, std::size_t terms, Rows out, s
 void read_local(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
                 double* bar) {
   HWY_DYNAMIC_DISPATCH(read_local_here)(polynomials, positions, gain, bar);
+}
+
+std::size_t read_gap(Interval gap, Linear form, const double* feet, const double* heads,
+                     std::span<double> out) {
+  return HWY_DYNAMIC_DISPATCH(read_gap_here)(gap, form, feet, heads, out);
 }
 
 }  // namespace sweepsim::field

@@ -78,4 +78,14 @@ struct LocalPolynomials {
 void read_local(const LocalPolynomials& polynomials, std::span<const double> positions, double* gain,
                 double* bar);
 
+/// foot `by_foot` + (head - foot) `by_lean` + `constant`, summed in that order.
+struct Linear {
+  double by_foot, by_lean, constant;
+};
+
+/// Gives bars the value of `form` for as long as they stand from `gap.lo` to short of `gap.hi`, and returns
+/// how many it did. It goes in whole vectors only, and may spoil later entries of `out`.
+std::size_t read_gap(Interval gap, Linear form, const double* feet, const double* heads,
+                     std::span<double> out);
+
 }  // namespace sweepsim::field

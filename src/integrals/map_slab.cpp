@@ -2,6 +2,8 @@
 
 #include <cassert>
 
+#include "kernels.hpp"
+
 namespace sweepsim::field {
 
 void MapSlab::load(const Mosaic& mosaic, Interval heights) {
@@ -23,7 +25,7 @@ void MapSlab::load(const Mosaic& mosaic, Interval heights) {
       parts_.push_back({edge.x(y), edge.x(y), 0, 0, edge.jump});
     });
   }
-  std::ranges::sort(parts_, {}, &Part::right);
+  std::ranges::sort(parts_, {}, [](const Part& part) { return part.right(); });
   sums_.assign(parts_.size() + 1, {});
   for (std::size_t k = 0; k < parts_.size(); ++k) {
     const Part& part = parts_[k];
@@ -42,11 +44,10 @@ void MapSlab::for_each_bar(std::span<const double> feet, std::span<const double>
   std::size_t hint = 0;
   for (std::size_t i = 0; i < out.size();) {
     out[i] = any(feet[i], heads[i], hint);
-    const Sums sums = sums_[hint];
-    for (++i; i < out.size() && std::min(feet[i], heads[i]) >= sums.last_right &&
-              std::max(feet[i], heads[i]) < sums.later_left;
-         ++i)
-      out[i] = clear(sums, feet[i], heads[i]);
+    const Sums& sums = sums_[hint];
+    // The kernel pays only for a stretch of several bars.
+    if (++i + 1 < out.size() && feet[i + 1] < sums.later_left)
+      i += read_gap({sums.last_right, sums.later_left}, clear(sums), &feet[i], &heads[i], out.subspan(i));
   }
 }
 
@@ -55,7 +56,9 @@ void MapSlab::left_of(std::span<const double> feet, std::span<const double> head
   for_each_bar(
       feet, heads, out,
       [&](double foot, double head, std::size_t& hint) { return left_of(foot, head, hint); },
-      [](const Sums& sums, double foot, double head) { return sums.left_of(foot, head); });
+      [](const Sums& sums) {
+        return Linear{sums.weight, sums.share, -sums.x};
+      });
 }
 
 void MapSlab::along(std::span<const double> feet, std::span<const double> heads, Interval factor,
@@ -63,7 +66,9 @@ void MapSlab::along(std::span<const double> feet, std::span<const double> heads,
   for_each_bar(
       feet, heads, out,
       [&](double foot, double head, std::size_t& hint) { return along(foot, head, factor, hint); },
-      [=](const Sums& sums, double /*foot*/, double /*head*/) { return sums.along(factor); });
+      [=](const Sums& sums) {
+        return Linear{0, 0, sums.along(factor)};
+      });
 }
 
 }  // namespace sweepsim::field

@@ -50,8 +50,8 @@ class MapSlab {
 
   void seek(double x, std::size_t& hint) const;
   [[nodiscard]] double along(double foot, double head, Interval factor, std::size_t& hint) const;
-  /// Takes `any(foot, head, hint)`, or for the bars that follow it clear of all parts `clear(sums, foot,
-  /// head)`.
+  /// Takes `any(foot, head, hint)`, or for the bars that follow it clear of all parts the linear form
+  /// `clear(sums)`, which gives the same bits.
   template <class Any, class Clear>
   void for_each_bar(std::span<const double> feet, std::span<const double> heads, std::span<double> out,
                     const Any& any, const Clear& clear) const;

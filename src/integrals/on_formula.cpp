@@ -146,12 +146,6 @@ class FormulaSensor final : public Sensor {
     return chosen;
   }
 
-  SWEEPSIM_VECTORISED static bool any_missing(std::span<const double> values) {
-    std::int64_t count = 0;
-    for (const double value : values) count += std::int64_t(std::isnan(value));
-    return count > 0;
-  }
-
   /// Bounds the work spent on a run whose bars have already left the region.
   [[nodiscard]] double reached(double position) const { return std::clamp(position, reach_.lo, reach_.hi); }
 

@@ -7,6 +7,24 @@
 namespace sweepsim::field {
 namespace {
 
+SWEEPSIM_VECTORISED void add_scaled_differences(std::span<const double> by_bar, double factor,
+                                                double* __restrict sums) {
+  for (std::size_t i = 1; i < by_bar.size(); ++i) sums[i - 1] += factor * (by_bar[i] - by_bar[i - 1]);
+}
+
+SWEEPSIM_VECTORISED void add_positive(std::span<const double> values, double factor,
+                                      double* __restrict sums) {
+  for (std::size_t i = 0; i < values.size(); ++i) sums[i] += factor * (values[i] > 0 ? values[i] : 0);
+}
+
+SWEEPSIM_VECTORISED void replace_missing(std::span<const double> values, double* __restrict out) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const double value = values[i];
+    const double known = out[i];
+    out[i] = std::isnan(known) ? value : known;
+  }
+}
+
 /// Closed forms on a map that is constant on polygons.
 class ExactMapSensor final : public MapSensor {
  public:
@@ -23,7 +41,7 @@ class ExactMapSensor final : public MapSensor {
     for_each_part({y, top}, strips, strips.position, [&](Interval part, Interval scales) {
       by_bar_.resize(bar.size());
       slab(part).along(feet, heads, scales, by_bar_);
-      for (std::size_t i = 0; i < bar.size(); ++i) bar[i] += factor_ * std::max(0.0, by_bar_[i] + 0.0);
+      add_positive(by_bar_, factor_, bar.data());
     });
     if (strips.starts_at_wall) bar.front() = 0;
     if (strips.ends_at_wall) bar.back() = 0;
@@ -49,12 +67,12 @@ class ExactMapSensor final : public MapSensor {
   }
 
   void fill_areas(Interval heights, Strips bottom, const double* top, std::span<double> out) override {
-    if (std::ranges::none_of(out, [](double area) { return std::isnan(area); })) return;
+    if (!any_missing(out)) return;
     areas_.assign(out.size(), 0);
     for_each_part(heights, bottom, top, [&](Interval part, Interval /*scales*/) {
       add_differences(slab(part), feet, heads, areas_.data());
     });
-    for (std::size_t i = 0; i < out.size(); ++i) out[i] = std::isnan(out[i]) ? areas_[i] : out[i];
+    replace_missing(areas_, out.data());
   }
 
   [[nodiscard]] std::string method() const override {
@@ -66,7 +84,7 @@ class ExactMapSensor final : public MapSensor {
                        double* sums) {
     by_bar_.resize(low.size());
     edges.left_of(low, high, by_bar_);
-    for (std::size_t i = 1; i < low.size(); ++i) sums[i - 1] += factor_ * (by_bar_[i] - by_bar_[i - 1]);
+    add_scaled_differences(by_bar_, factor_, sums);
   }
 
   /// Every tile asks for the same slabs in a window, in the same order.

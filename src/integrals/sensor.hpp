@@ -14,6 +14,7 @@ namespace sweepsim::field {
 
 /// Marks a value that has yet to be found, or that a method cannot vouch for.
 inline constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+bool any_missing(std::span<const double> values);
 
 /// What the integrals will be asked for. It must not depend on the number of ranks, since it picks the
 /// method.
