@@ -12,7 +12,7 @@ Tiling::Tiling(const model::Problem& problem, std::int64_t smallest_block) {
   halo = declared.sends.empty() ? 0 : steps * model::steerings_per_step(problem);
   if (smallest_block <= 2 * halo) halo = 0;
   // A tile is mostly its own agents, and stays in the second-level cache. Its size has no effect on results.
-  agents = std::int64_t(halo > 32 ? model::max_row : model::max_row / 2) - 1 - 2 * halo;
+  agents = std::int64_t(model::max_row) - 1 - 2 * halo;
 }
 
 Block::Block(const model::Problem& problem, model::AgentRange agents, std::int64_t smallest_block,

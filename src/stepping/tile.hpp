@@ -13,7 +13,7 @@
 
 namespace sweepsim::stepping {
 
-/// About a thousand neighbouring agents in cache, on which model/algorithm.hpp runs. Unless it has
+/// About two thousand neighbouring agents in cache, on which model/algorithm.hpp runs. Unless it has
 /// `neighbours`, its two ends act as walls; the error that this causes moves inward by one agent an exchange,
 /// and stays in the halo.
 class Tile {

@@ -33,8 +33,8 @@ TEST(Block, TheStepLoopAllocatesNothing) {
       {"paper.toml", {"partition.law=stripes"}},
       {"paper.toml", {"partition.law=relay", "agents.count=300"}},
       {"pid.toml", {}},
-      {"dense.toml", {"agents.count=2000"}},
-      {"wide.toml", {"agents.count=2000"}}};
+      {"dense.toml", {"agents.count=2200"}},
+      {"wide.toml", {"agents.count=2200"}}};
   for (const auto& [name, overrides] : cases) {
     const scenario::Scenario scenario = load(name, overrides);
     const auto comm = parallel::solo();
