@@ -80,7 +80,7 @@ class LocalFits final : public ShortCut {
     weighed_at_ = missing;
   }
 
-  bool sense(double y, Strips strips, std::span<double> line, std::span<double> bar) override {
+  bool sense(double y, const Strips& strips, std::span<double> line, std::span<double> bar) override {
     assert(strips.count == count_ && line.size() == count_ && bar.size() == count_ + 1);
     const bool is_sliced = y == weighed_at_;
     if (!is_sliced) weigh(y);

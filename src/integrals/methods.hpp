@@ -12,7 +12,7 @@ class ShortCut {
   virtual ~ShortCut() = default;
   virtual void begin_tile(Interval window, Strips strips) = 0;
   /// Leaves `missing` where it does not hold, and returns whether it left none.
-  virtual bool sense(double y, Strips strips, std::span<double> line, std::span<double> bar) = 0;
+  virtual bool sense(double y, const Strips& strips, std::span<double> line, std::span<double> bar) = 0;
   virtual Panel panel_at(double /*y*/, double /*position*/) { return no_panels; }
   /// Marks the strips whose step it cannot prove smooth. False if there is none, and `doubtful` is then
   /// unset.

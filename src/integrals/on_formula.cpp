@@ -34,7 +34,7 @@ class FormulaSensor final : public Sensor {
     if (short_cut_) short_cut_->begin_tile(window, strips);
   }
 
-  void sense(double y, Strips strips, std::span<double> line, std::span<double> bar) override {
+  void sense(double y, const Strips& strips, std::span<double> line, std::span<double> bar) override {
     assert(line.size() == strips.count && bar.size() == strips.count + 1);
     const bool is_complete = short_cut_ && short_cut_->sense(y, strips, line, bar);
     if (!short_cut_) {

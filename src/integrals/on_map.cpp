@@ -34,7 +34,7 @@ class ExactMapSensor final : public MapSensor {
     by_bar_.reserve(usage.max_strips + 1);
   }
 
-  void sense(double y, Strips strips, std::span<double> line, std::span<double> bar) override {
+  void sense(double y, const Strips& strips, std::span<double> line, std::span<double> bar) override {
     const double top = std::min(y + bar_length, region.length);
     lines(top, strips, line.data());
     std::ranges::fill(bar, 0);

@@ -12,7 +12,7 @@ class OutlineSensor final : public MapSensor {
   OutlineSensor(const Terrain& terrain, const Usage& usage)
       : MapSensor(terrain, usage), pieces_(terrain.density, setting(terrain, usage)) {}
 
-  void sense(double y, Strips strips, std::span<double> line, std::span<double> bar) override {
+  void sense(double y, const Strips& strips, std::span<double> line, std::span<double> bar) override {
     const double top = std::min(y + bar_length, region.length);
     lines(top, strips, line.data());
     // B is the area of a sliver round the bar, over its width.

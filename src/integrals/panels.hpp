@@ -36,7 +36,8 @@ class Columns {
 /// L and B from the polynomials of `panel_at(position)`, and `missing` where there are none. Returns whether
 /// nothing is missing.
 template <class PanelAt>
-bool read_panels(const PanelAt& panel_at, Strips strips, std::span<double> line, std::span<double> bar) {
+bool read_panels(const PanelAt& panel_at, const Strips& strips, std::span<double> line,
+                 std::span<double> bar) {
   const std::span positions(strips.position, strips.count + 1);
   bool is_complete = true;
   double carried = missing;  // the work from the last bar to the end of its panel

@@ -55,7 +55,7 @@ class Sensor : public Integrals {
 
   /// L of each strip at the bars' upper ends, and B of each bar that stands on `y`. A wall's position must be
   /// the one at the upper ends, and its B is zero.
-  virtual void sense(double y, Strips strips, std::span<double> line, std::span<double> bar) = 0;
+  virtual void sense(double y, const Strips& strips, std::span<double> line, std::span<double> bar) = 0;
 
   /// The polynomials that `sense` would read at a position. A sensor that has panels may be asked to sense
   /// any part of its tile.

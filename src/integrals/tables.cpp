@@ -61,7 +61,7 @@ class Tables final : public ShortCut {
     return {cells_[leaf].panel, cells_[leaf].verdict.good() ? &patches_[leaf].slice(y) : nullptr};
   }
 
-  bool sense(double y, Strips strips, std::span<double> line, std::span<double> bar) override {
+  bool sense(double y, const Strips& strips, std::span<double> line, std::span<double> bar) override {
     return read_panels([&](double position) { return panel_at(y, position); }, strips, line, bar);
   }
 
@@ -95,15 +95,20 @@ class Tables final : public ShortCut {
   }
 
   std::size_t leaf_at(double position) {
-    if (const Cell& last = cells_[last_leaf_];
-        position >= last.panel.lo && position < last.panel.hi && is_current(last) && !last.is_halved)
-      return last_leaf_;
+    // Bars ask in order, and step back at the border of two panels.
+    for (const std::size_t near : {last_leaf_, last_leaf_ + 1, last_leaf_ - 1}) {
+      if (near >= cells_.size()) continue;
+      const Cell& cell = cells_[near];
+      if (position >= cell.panel.lo && position < cell.panel.hi && is_current(cell) && !cell.is_halved)
+        return last_leaf_ = near;
+    }
     const std::size_t column = columns_.of(position);
     Cell whole{0, windows_};
     const Cell* parent = &whole;
     for (std::size_t count = roots_;; count *= 2) {
-      const std::size_t span = columns_.size() / count;
-      const std::size_t index = count + column / span;
+      const int levels_below = std::countr_zero(columns_.size()) - std::countr_zero(count);
+      const std::size_t span = std::size_t{1} << levels_below;
+      const std::size_t index = count + (column >> levels_below);
       Cell& cell = cells_[index];
       if (!is_current(cell)) {
         const std::size_t first = column / span * span;

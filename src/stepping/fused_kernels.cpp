@@ -49,24 +49,29 @@ HWY_INLINE Number multiply_add(const Number& a, const Number& b, const Number& c
   return as<Number>(hn::MulAdd(as<Vector>(a), as<Vector>(b), as<Vector>(c)));
 }
 
-/// Each lane's right neighbour. Not all targets have these operations, so they are looked up by argument.
+/// Each lane's right neighbour.
+#if HWY_TARGET == HWY_AVX3
+HWY_INLINE Number shifted(const Number& here, const Number& ahead) {
+  // Highway 1.0 needs two operations for this.
+  return as<Number>(_mm512_alignr_epi64(as<__m512i>(ahead), as<__m512i>(here), 1));
+}
+#else
+// Not all targets have these operations, so they are looked up by argument.
 template <class Lanes = Tag>
 HWY_INLINE Number shifted(const Number& here, const Number& ahead) {
   const Lanes d;
-  const auto a = as<hn::Vec<Lanes>>(here);
-  const auto b = as<hn::Vec<Lanes>>(ahead);
+  const auto a = as<hn::Vec<Lanes> >(here);
+  const auto b = as<hn::Vec<Lanes> >(ahead);
   if constexpr (hn::MaxLanes(d) == 1) {
     return ahead;
   } else if constexpr (hn::MaxLanes(d) == 2) {
     return as<Number>(CombineShiftRightBytes<8>(d, b, a));
-  } else if constexpr (hn::MaxLanes(d) == 4) {
-    return as<Number>(CombineShiftRightBytes<8>(d, ConcatLowerUpper(d, b, a), a));
   } else {
-    static constexpr std::array<std::int64_t, 8> turn{1, 2, 3, 4, 5, 6, 7, 0};
-    return as<Number>(
-        hn::TableLookupLanes(hn::IfThenElse(hn::FirstN(d, 1), b, a), hn::SetTableIndices(d, turn.data())));
+    static_assert(hn::MaxLanes(d) == 4);
+    return as<Number>(CombineShiftRightBytes<8>(d, ConcatLowerUpper(d, b, a), a));
   }
 }
+#endif
 
 template <Weights::Kind kind>
 struct Weigher {
