@@ -9,7 +9,7 @@ export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
 # build TARGET...: configures the release preset in build/, and builds the targets.
 build() {
-  local options=(--log-level=WARNING -DSWEEPSIM_BENCHMARKS=ON)
+  local options=(--log-level=WARNING -DSWEEPSIM_BENCHMARKS=ON -DSWEEPSIM_AVX512="${with_avx512:-ON}")
   if command -v ccache >/dev/null; then options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache); fi
   if [[ -n ${CI:-} ]]; then options+=(-DSWEEPSIM_WERROR=ON); fi
   cmake --preset release "${options[@]}" >/dev/null

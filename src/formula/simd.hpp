@@ -7,10 +7,12 @@
 
 /// Compiles a function of plain loops once for each instruction set, and picks one when the program starts.
 /// The build forbids fusing a*b + c, so every version gives the same bits.
-#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
-#define SWEEPSIM_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
+#if !defined(__x86_64__) || defined(__clang__) || defined(__SANITIZE_ADDRESS__)
 #define SWEEPSIM_VECTORISED
+#elif defined(SWEEPSIM_NO_AVX512)
+#define SWEEPSIM_VECTORISED __attribute__((target_clones("avx2", "default")))
+#else
+#define SWEEPSIM_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
 #endif
 
 namespace sweepsim::field {

@@ -1,7 +1,7 @@
 #pragma once
 
 // The instruction sets for which Highway need not compile a file of kernels. Instrumenting one takes minutes.
-#ifdef __SANITIZE_ADDRESS__
+#if defined(__SANITIZE_ADDRESS__) || defined(SWEEPSIM_NO_AVX512)
 #define SWEEPSIM_WIDEST_TARGETS (HWY_AVX3 | HWY_AVX3_DL)
 #else
 #define SWEEPSIM_WIDEST_TARGETS HWY_AVX3_DL

@@ -29,17 +29,18 @@ PARTS: dict[str, Callable[[Bench], Iterator[Row]]] = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__)
+    parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__, allow_abbrev=False)
     parser.add_argument("--repeats", type=int, default=3, help="runs of each measure (default: 3)")
     parser.add_argument(
         "--only", nargs="+", choices=[*PARTS, "kernels"], default=[*PARTS, "kernels"]
     )
+    parser.add_argument("--avx2", action="store_true", help="build both programs without AVX-512")
     arguments = parser.parse_args()
     if arguments.repeats < 1:
         parser.error("--repeats must be at least 1")
     print("| measure | target | median | range | times |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory(dir=ROOT / "build") as folder:
-        bench = Bench(Path(folder), arguments.repeats)
+        bench = Bench(Path(folder), arguments.repeats, ["-mno-avx512f"] if arguments.avx2 else [])
         for part in (part for part in arguments.only if part in PARTS):
             for row in PARTS[part](bench):
                 middle = statistics.median(row.values)

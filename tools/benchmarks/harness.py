@@ -50,9 +50,10 @@ def ratio(measure: str, target: str, above: Sequence[Timing], below: Sequence[Ti
 
 
 class Bench:
-    def __init__(self, folder: Path, repeats: int) -> None:
+    def __init__(self, folder: Path, repeats: int, baseline_flags: Sequence[str]) -> None:
         self.folder = folder
         self.repeats = repeats
+        self.baseline_flags = baseline_flags
         self.output = folder / "run.h5"
 
     def in_turns(self, *jobs: Callable[[], Timing]) -> list[tuple[Timing, ...]]:
@@ -78,6 +79,6 @@ class Bench:
             source = source.replace("#define G 4", redefinition + "#define G 4")
         program = self.folder / f"baseline-{name}"
         flags = ["-O3", "-march=native", "-ffast-math", *(["-DWIDE"] if name == "wide" else [])]
-        command = ["cc", *flags, "-x", "c", "-", "-lm", "-o", str(program)]
+        command = ["cc", *flags, *self.baseline_flags, "-x", "c", "-", "-lm", "-o", str(program)]
         subprocess.run(command, input=source, text=True, check=True)
         return program

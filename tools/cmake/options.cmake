@@ -12,6 +12,9 @@ target_compile_options(
 target_compile_options(sweepsim_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 # GCC pairs the two ends of an interval through memory, and the processor stalls on reading them back.
 target_compile_options(sweepsim_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-slp-vectorize>)
+if(NOT SWEEPSIM_AVX512)
+  target_compile_definitions(sweepsim_options INTERFACE SWEEPSIM_NO_AVX512)
+endif()
 if(SWEEPSIM_ASSERTIONS)
   target_compile_options(sweepsim_options INTERFACE -UNDEBUG -D_GLIBCXX_ASSERTIONS)
 endif()
