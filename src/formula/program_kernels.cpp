@@ -217,8 +217,8 @@ std::string simd_name() {
 }
 
 bool simd_fuses() { return HWY_DYNAMIC_DISPATCH(fuses_here)(); }
-void avoid_fused_simd() { hwy::DisableTargets(HWY_AVX2 | HWY_AVX3 | HWY_AVX3_DL); }
-void avoid_wide_simd(bool avoid) { hwy::DisableTargets(avoid ? HWY_AVX3 | HWY_AVX3_DL : 0); }
+void avoid_fused_simd() { hwy::DisableTargets(HWY_AVX2 | HWY_AVX3); }
+void avoid_wide_simd(bool avoid) { hwy::DisableTargets(avoid ? HWY_AVX3 : 0); }
 
 }  // namespace sweepsim::field
 #endif
