@@ -17,7 +17,8 @@ GRID = '[vary]\n"agents.count" = [3, 6, 20]\n"partition.gain" = [0.5, 1.5]\n'
 GAINS = '[vary]\n"partition.gain" = { from = 0.5, to = 2, count = 40 }\n'
 # Ranks that outnumber the cores are slow to exchange, so cases on several ranks take few steps.
 FEW_STEPS = '[set]\n"solver.step" = 0.05\n'
-SLOW_GAINS = GAINS + '[set]\n"solver.step" = 2e-4\n'
+# Seconds in all, so that a signal sent after the first few cases finds most still to do.
+SLOW_GAINS = GAINS + '[set]\n"solver.step" = 5e-6\n'
 # Case 1 would take hours.
 ENDLESS = """[[together]]
 "solver.step" = [1e-3, 2e-9, 1e-3, 1e-3, 1e-3, 1e-3]

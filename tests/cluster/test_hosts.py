@@ -72,7 +72,7 @@ def test_a_large_run_is_stopped_killed_and_resumed(program, hosts):
 
 @pytest.mark.parametrize("per_case", [1, 3])
 def test_a_study_is_stopped_and_resumed(program, hosts, per_case):
-    step = 1e-4 if per_case == 1 else 0.02
+    step = 1e-5 if per_case == 1 else 0.01  # seconds in all, or the signal could come too late
     (program.folder / "study.toml").write_text(f"{GAINS}[set]\nsolver.step = {step}")
     command = ["study", "study.toml", "--resume", "--set", f"ranks_per_case={per_case}", "-o"]
     process = program.start(*command, "hosts.h5", ranks=6)
