@@ -36,7 +36,7 @@ class Relaxing final : public model::Steering {
 
 class DeclaredLaws : public World {
  protected:
-  static constexpr double agents = 2300;
+  static constexpr double agents = 4300;
 
   template <class Law>
   void expect_moves(const std::string& name, const model::Declaration& declaration,
@@ -46,7 +46,7 @@ class DeclaredLaws : public World {
                     .make = [](const model::Problem& /*problem*/) { return std::make_unique<Law>(); },
                     .steers_at_every_stage = declaration.sums.empty()});
     const scenario::Scenario scenario = load(
-        "disc.toml", {"agents.count=2300", "workload.density=1", "region.length=2", "partition.law=" + name});
+        "disc.toml", {"agents.count=4300", "workload.density=1", "region.length=2", "partition.law=" + name});
     const std::filesystem::path output = shared("run.h5");
     run::simulate(scenario, {.output = output, .stop_requested = [] { return true; }}, *comm);
     run::simulate(scenario, {.output = output, .resume = true}, *comm);

@@ -33,7 +33,7 @@ std::vector<Case> cases() {
       {"FusedPassesAtTheLimitOfSmallBlocks", "dense.toml", {"agents.count=193", "partition.gain=50", brief}},
       {"FusedPassesWithACap",
        "ridges.toml",
-       {"agents.count=2103", "partition.max_lateral_speed=1e-5", briefer}},
+       {"agents.count=4103", "partition.max_lateral_speed=1e-5", briefer}},
       {"OracleInALargeTeam",
        "ridges.toml",
        {"agents.count=9103", "partition.law=oracle", "region.length=0.2"}},
